@@ -1,0 +1,1 @@
+//! Panel physics in floating point. Nothing here knows how a core corrects.

@@ -1,0 +1,1 @@
+//! What a run tells the user: a summary, `report.json` and a self-contained page.
