@@ -1,1 +1,7 @@
 //! Reading and writing files: configurations, pictures, measurements, output folders.
+
+pub(crate) mod config;
+pub(crate) mod output;
+pub(crate) mod picture;
+pub(crate) mod table;
+pub(crate) mod text;
