@@ -3,8 +3,12 @@
 mod error;
 mod files;
 mod frame;
+mod hdl;
 mod panel;
 mod report;
+mod sim;
+mod tool;
+mod verilog;
 
 pub use error::{Error, Result};
 pub use frame::Frame;

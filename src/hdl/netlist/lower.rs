@@ -1,0 +1,335 @@
+//! Runs a block's `#[hdl_gen]` syntax tree symbolically, in the order in which Rust runs it.
+
+use super::declare::{Symbol, Symbols};
+use super::expr::{Expr, Op, Refusal};
+use super::path::{self, Indices};
+use super::{Body, Meaning, Module, Name, Net, NetId, Statement, Vector};
+use crate::hdl::{Role, Shape, Value, mask};
+use rust_hdl::prelude::ast::{
+    VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogLink, VerilogLiteral,
+    VerilogOp, VerilogOpUnary, VerilogStatement,
+};
+use std::collections::BTreeMap;
+
+/// Fills in the value of every combinational net of `module`, and its clocked statements.
+pub(super) fn logic(
+    module: &mut Module,
+    symbols: &Symbols,
+    mut logic: &[VerilogStatement],
+) -> Result<(), Refusal> {
+    if let [VerilogStatement::Comment(summary), rest @ ..] = logic {
+        module.summary = comment_text(summary);
+        logic = rest;
+    }
+    let declared = module.nets.len();
+    let mut lowering = Lowering {
+        module,
+        symbols,
+        indices: Indices::new(),
+        changes: BTreeMap::new(),
+        versions: vec![Vec::new(); declared],
+        note: None,
+    };
+    let mut clocked = Vec::new();
+    lowering.block(logic, &mut clocked)?;
+    for net in 0..declared {
+        lowering.finish(net)?;
+    }
+    module.body = Body::Clocked(clocked);
+    Ok(())
+}
+
+struct Lowering<'a> {
+    module: &'a mut Module,
+    symbols: &'a Symbols,
+    indices: Indices,
+    /// What the nets assigned in the current branch held before it.
+    changes: BTreeMap<NetId, Option<Expr>>,
+    /// For each net, a net for every value that it held when it was read.
+    versions: Vec<Vec<NetId>>,
+    note: Option<String>,
+}
+
+impl Lowering<'_> {
+    fn block(
+        &mut self,
+        block: &[VerilogStatement],
+        out: &mut Vec<Statement>,
+    ) -> Result<(), Refusal> {
+        block.iter().try_for_each(|statement| self.statement(statement, out))
+    }
+
+    fn statement(
+        &mut self,
+        statement: &VerilogStatement,
+        out: &mut Vec<Statement>,
+    ) -> Result<(), Refusal> {
+        match statement {
+            VerilogStatement::Comment(text) => self.note = Some(comment_text(text)),
+            VerilogStatement::Assignment(VerilogExpression::Signal(target), value) => {
+                let target = self.resolve(target)?;
+                let value = self.expression(value).map_err(|why| format!("`{target}`: {why}"))?;
+                self.assign(&target, value, out)?;
+            }
+            VerilogStatement::If(conditional) => self.conditional(conditional, out)?,
+            VerilogStatement::Loop(repeat) => {
+                for index in repeat.from.as_usize()..repeat.to.as_usize() {
+                    self.indices.push((repeat.index.clone(), index as i64));
+                    self.block(&repeat.block, out)?;
+                    self.indices.pop();
+                }
+            }
+            VerilogStatement::Link(links) => {
+                let [VerilogLink::Forward(link)] = links.as_slice() else {
+                    return Err("connect groups with `Wires::join`".into());
+                };
+                self.join(&self.resolve(&link.owner_name)?, &self.resolve(&link.other_name)?, out)?;
+            }
+            VerilogStatement::Match(_) => {
+                return Err("rust-hdl drops the guards of a `match`; use `if` and `else`".into());
+            }
+            other => return Err(format!("unsupported statement {other:?}")),
+        }
+        Ok(())
+    }
+
+    fn conditional(
+        &mut self,
+        conditional: &VerilogConditional,
+        out: &mut Vec<Statement>,
+    ) -> Result<(), Refusal> {
+        let condition = self.expression(&conditional.test)?;
+        let otherwise = match &conditional.otherwise {
+            VerilogBlockOrConditional::Block(block) => block.as_slice(),
+            VerilogBlockOrConditional::Conditional(next) => std::slice::from_ref(&**next),
+            VerilogBlockOrConditional::None => &[],
+        };
+        if let Some(holds) = condition.constant() {
+            return self.block(if holds != 0 { &conditional.then } else { otherwise }, out);
+        }
+        let (mut clocked_yes, mut clocked_no) = (Vec::new(), Vec::new());
+        let yes = self.branch(&conditional.then, &mut clocked_yes)?;
+        let no = self.branch(otherwise, &mut clocked_no)?;
+        for net in yes.keys().chain(no.keys().filter(|net| !yes.contains_key(net))) {
+            let before = &self.module.nets[*net].value;
+            let merged = match (yes.get(net).unwrap_or(before), no.get(net).unwrap_or(before)) {
+                (Some(yes), Some(no)) => Some(Expr::select(&condition, yes.clone(), no.clone())?),
+                _ => None,
+            };
+            self.set(*net, merged);
+        }
+        if !clocked_yes.is_empty() || !clocked_no.is_empty() {
+            out.push(Statement::If(condition, clocked_yes, clocked_no));
+        }
+        Ok(())
+    }
+
+    /// Runs one side of an `if`, undoes its combinational assignments and returns them.
+    fn branch(
+        &mut self,
+        block: &[VerilogStatement],
+        out: &mut Vec<Statement>,
+    ) -> Result<BTreeMap<NetId, Option<Expr>>, Refusal> {
+        let outer = std::mem::take(&mut self.changes);
+        self.block(block, out)?;
+        let mut changes = std::mem::replace(&mut self.changes, outer);
+        for (net, value) in &mut changes {
+            std::mem::swap(value, &mut self.module.nets[*net].value);
+        }
+        Ok(changes)
+    }
+
+    fn set(&mut self, net: NetId, value: Option<Expr>) {
+        let before = std::mem::replace(&mut self.module.nets[net].value, value);
+        self.changes.entry(net).or_insert(before);
+    }
+
+    fn resolve(&self, text: &str) -> Result<String, Refusal> {
+        path::resolve(text, self.symbols, &self.indices)
+    }
+
+    fn join(&mut self, from: &str, to: &str, out: &mut Vec<Statement>) -> Result<(), Refusal> {
+        let members = match (self.symbols.get(from), self.symbols.get(to)) {
+            (Some(Symbol::Group(ours)), Some(Symbol::Group(theirs))) if ours == theirs => ours,
+            _ => return Err(format!("`{from}` and `{to}` are not groups of the same layout")),
+        };
+        for (member, backward) in members.iter() {
+            let (source, target) = if *backward { (to, from) } else { (from, to) };
+            let value = self.read(&format!("{source}{member}"))?;
+            self.assign(&format!("{target}{member}"), value, out)?;
+        }
+        Ok(())
+    }
+
+    fn assign(&mut self, path: &str, value: Expr, out: &mut Vec<Statement>) -> Result<(), Refusal> {
+        let net = match self.symbols.get(path) {
+            Some(Symbol::Absent(_)) => return Ok(()),
+            Some(Symbol::Net(net)) if self.module.vector_of(*net).is_writable() => *net,
+            _ => return Err(format!("`{path}` is not a signal that this block may assign")),
+        };
+        let vector = &mut self.module.vectors[self.module.nets[net].vector];
+        vector.note = vector.note.take().or(self.note.take());
+        if vector.is_register() {
+            out.push(Statement::Assign(net, value));
+        } else {
+            self.set(net, Some(value));
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, path: &str) -> Result<Expr, Refusal> {
+        let net = match self.symbols.get(path) {
+            Some(Symbol::Net(net)) => *net,
+            Some(Symbol::Constant(constant)) => return Ok(constant.clone()),
+            Some(Symbol::Absent(Meaning::Flag)) => return Ok(Expr::flag(false)),
+            Some(Symbol::Absent(_)) => return Ok(Expr::word(0, None)),
+            _ => return self.state(path).ok_or(format!("`{path}` is no signal, port or constant")),
+        };
+        let vector = self.module.vector_of(net);
+        let (width, signed) = (vector.lane_width, vector.shape.signed);
+        let is_flag = vector.shape.meaning == Meaning::Flag;
+        if !vector.is_writable() || vector.is_register() {
+            return Ok(Expr::net(net, width, signed, is_flag));
+        }
+        let Some(value) = self.module.nets[net].value.clone() else {
+            return Err(format!("`{path}` is read before it is assigned on every path"));
+        };
+        if let Some(constant) = value.constant() {
+            let sign = if signed { 1 << (width - 1) } else { 0 };
+            return Ok(Expr { is_flag, ..Expr::word(constant.cut(mask(width), sign), None) });
+        }
+        Ok(Expr::net(self.version(net, value), width, signed, is_flag))
+    }
+
+    /// A net that holds `value`, which `net` has now but may not have in the end.
+    fn version(&mut self, net: NetId, value: Expr) -> NetId {
+        if let Some(version) = self.version_holding(net, &value) {
+            return version;
+        }
+        let (version, original) = (self.module.nets.len(), self.module.vector_of(net));
+        let full = format!("{}_so_far", original.name.full);
+        let vector = Vector {
+            name: Name { family: full.clone(), full, positions: Vec::new() },
+            shape: Shape { role: Role::Internal, ..original.shape },
+            lane_width: original.lane_width,
+            padding: 0,
+            nets: version..version + 1,
+            port_of: None,
+            note: None,
+        };
+        let index = self.module.vectors.len();
+        self.module.vectors.push(vector);
+        self.module.nets.push(Net { vector: index, value: Some(value), ..Net::default() });
+        self.versions[net].push(version);
+        version
+    }
+
+    fn version_holding(&self, net: NetId, value: &Expr) -> Option<NetId> {
+        self.versions[net].iter().rev().copied().find(|version| {
+            self.module.nets[*version].value.as_ref().is_some_and(|held| held.same_as(value))
+        })
+    }
+
+    /// Checks that a combinational net is driven, and names its last version after it.
+    fn finish(&mut self, net: NetId) -> Result<(), Refusal> {
+        let vector = self.module.vector_of(net);
+        if !vector.is_writable() || vector.is_register() {
+            return Ok(());
+        }
+        let Some(value) = &self.module.nets[net].value else {
+            return Err(format!("`{}` is not assigned on every path", vector.name.full));
+        };
+        if let Some(version) = self.version_holding(net, value) {
+            self.module.nets[version].alias = Some(net);
+        }
+        Ok(())
+    }
+
+    /// The value of a path such as `State::Idle`.
+    fn state(&self, path: &str) -> Option<Expr> {
+        let (kind, state) = path.split_once('$')?;
+        self.module.vectors.iter().find_map(|vector| match vector.shape.meaning {
+            Meaning::States(name, states) if name == kind => {
+                let position = states.iter().position(|other| *other == state)?;
+                Some(Expr::word(position as i64, Some(format!("{kind}{state}"))))
+            }
+            _ => None,
+        })
+    }
+
+    fn expression(&mut self, expression: &VerilogExpression) -> Result<Expr, Refusal> {
+        let zero = || Expr::word(0, None);
+        match expression {
+            VerilogExpression::Paren(inner) => self.expression(inner),
+            VerilogExpression::Literal(literal) => literal_value(literal),
+            VerilogExpression::Signal(text) => {
+                match self.indices.iter().rev().find(|(name, _)| name == text) {
+                    Some(_) if self.symbols.contains_key(text) => {
+                        Err(format!("the loop index `{text}` has the name of a field"))
+                    }
+                    Some((_, index)) => Ok(Expr::word(*index, None)),
+                    None => self.read(&self.resolve(text)?),
+                }
+            }
+            VerilogExpression::Binary(a, op, b) => {
+                let a = self.expression(a)?;
+                match (op, a.constant()) {
+                    (VerilogOp::LogicalAnd, Some(0)) | (VerilogOp::LogicalOr, Some(1)) => Ok(a),
+                    _ => Expr::binary(operator(op), a, self.expression(b)?),
+                }
+            }
+            VerilogExpression::Unary(op, a) => match (op, self.expression(a)?) {
+                (VerilogOpUnary::Not, a) if a.is_flag => Ok(a.not()),
+                (VerilogOpUnary::Not, _) => {
+                    Err("`!` on a word depends on a width it does not have; use `^` with a mask"
+                        .into())
+                }
+                (VerilogOpUnary::Neg, a) => Expr::binary(Op::Sub, zero(), a),
+                (VerilogOpUnary::Any, a) => Expr::binary(Op::Ne, a, zero()),
+                (other, _) => Err(format!("unsupported operator {other:?}")),
+            },
+            VerilogExpression::Index(word, bit) => {
+                let shifted = Expr::binary(Op::Shr, self.expression(word)?, self.expression(bit)?)?;
+                Expr::binary(Op::Ne, Expr::binary(Op::And, shifted, Expr::word(1, None))?, zero())
+            }
+            other => Err(format!("unsupported expression {other:?}")),
+        }
+    }
+}
+
+fn operator(op: &VerilogOp) -> Op {
+    match op {
+        VerilogOp::Add => Op::Add,
+        VerilogOp::Sub => Op::Sub,
+        VerilogOp::Mul => Op::Mul,
+        VerilogOp::LogicalAnd | VerilogOp::BitAnd => Op::And,
+        VerilogOp::LogicalOr | VerilogOp::BitOr => Op::Or,
+        VerilogOp::BitXor => Op::Xor,
+        VerilogOp::Shl => Op::Shl,
+        VerilogOp::Shr => Op::Shr,
+        VerilogOp::Eq => Op::Eq,
+        VerilogOp::Ne => Op::Ne,
+        VerilogOp::Lt => Op::Lt,
+        VerilogOp::Le => Op::Le,
+        VerilogOp::Gt => Op::Gt,
+        VerilogOp::Ge => Op::Ge,
+    }
+}
+
+/// rust-hdl shows a literal only as text, such as `32'h1f`; `true` and `false` have one bit.
+fn literal_value(literal: &VerilogLiteral) -> Result<Expr, Refusal> {
+    let text = format!("{literal:x}");
+    let parsed = text.split_once("'h").map(|(bits, hex)| (bits, i64::from_str_radix(hex, 16)));
+    match parsed {
+        Some(("1", Ok(value))) => Ok(Expr::flag(value != 0)),
+        Some((_, Ok(value))) => Ok(Expr::word(value, None)),
+        _ => Err(format!("the literal {text} does not fit 64 bits")),
+    }
+}
+
+/// The sentence in a `comment!`, of which rust-hdl keeps more or less of the punctuation.
+fn comment_text(invocation: &str) -> String {
+    let text = invocation.split_once('"').map_or(invocation, |(_, text)| text);
+    let text = text.rsplit_once('"').map_or(text, |(text, _)| text);
+    text.replace('\\', " ").split_whitespace().collect::<Vec<_>>().join(" ")
+}

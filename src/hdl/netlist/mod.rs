@@ -1,0 +1,148 @@
+//! Elaboration: from a block's fields and rust-hdl syntax tree to a checked netlist.
+//!
+//! With `inspect`, this is the only code that depends on rust-hdl's internals.
+
+mod declare;
+mod expr;
+mod lower;
+mod path;
+mod schedule;
+
+pub(crate) use super::inspect::Tap;
+pub(crate) use super::value::Meaning;
+pub(crate) use expr::{Expr, Node, Op};
+
+use super::{MemoryShape, Role, Shape, inspect};
+use crate::{Error, Result};
+use rust_hdl::prelude::Block;
+use std::ops::Range;
+
+/// An index into [`Module::nets`].
+pub(crate) type NetId = usize;
+
+/// One elaborated block, with the blocks inside it.
+pub(crate) struct Module {
+    /// The field that holds the block.
+    pub(crate) name: Name,
+    /// What the block is, from its first `comment!`.
+    pub(crate) summary: String,
+    /// The block's own signals, and the ports of its children as seen from outside.
+    pub(crate) vectors: Vec<Vector>,
+    pub(crate) nets: Vec<Net>,
+    pub(crate) children: Vec<Module>,
+    pub(crate) body: Body,
+    pub(crate) memory: Option<MemoryShape>,
+}
+
+/// A name, with the position it has if it is one of a `Vec`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Name {
+    /// Such as `lane_2_sum`.
+    pub(crate) full: String,
+    /// Such as `lane_sum`: the name without its positions.
+    pub(crate) family: String,
+    pub(crate) positions: Vec<usize>,
+}
+
+pub(crate) enum Body {
+    /// What happens to the registers on a clock edge. Combinational logic is in [`Net::value`].
+    Clocked(Vec<Statement>),
+    /// A primitive's hand-written Verilog.
+    Leaf(String),
+}
+
+pub(crate) enum Statement {
+    Assign(NetId, Expr),
+    If(Expr, Vec<Statement>, Vec<Statement>),
+}
+
+/// One declared signal or [`Lanes`](super::Lanes). Absent signals have none.
+pub(crate) struct Vector {
+    pub(crate) name: Name,
+    pub(crate) shape: Shape,
+    pub(crate) lane_width: u32,
+    /// Unused bits above the last lane.
+    pub(crate) padding: usize,
+    pub(crate) nets: Range<NetId>,
+    /// For a child's port: the child, and the port's place among the child's vectors.
+    pub(crate) port_of: Option<(usize, usize)>,
+    pub(crate) note: Option<String>,
+}
+
+/// One lane of a [`Vector`].
+#[derive(Default)]
+pub(crate) struct Net {
+    pub(crate) vector: usize,
+    /// What drives a combinational net.
+    pub(crate) value: Option<Expr>,
+    /// The net that this intermediate value turned out to be.
+    pub(crate) alias: Option<NetId>,
+    /// The net's place in [`sample`](super::sample), if it is a signal of this block.
+    pub(crate) sample: Option<usize>,
+    pub(crate) tap: Option<Tap>,
+}
+
+impl Vector {
+    /// Bits in the whole vector.
+    pub(crate) fn width(&self) -> usize {
+        self.nets.len() * self.lane_width as usize + self.padding
+    }
+
+    /// Whether this is a port of the block that lists it.
+    pub(crate) fn is_port(&self) -> bool {
+        self.port_of.is_none() && matches!(self.shape.role, Role::Input | Role::Output)
+    }
+
+    /// Whether this is a register of the block that lists it.
+    pub(crate) fn is_register(&self) -> bool {
+        self.port_of.is_none() && self.shape.register.is_some()
+    }
+
+    /// Whether the block that lists the vector may assign it.
+    pub(crate) fn is_writable(&self) -> bool {
+        (self.shape.role == Role::Input) == self.port_of.is_some()
+    }
+}
+
+impl Module {
+    pub(crate) fn vector_of(&self, net: NetId) -> &Vector {
+        &self.vectors[self.nets[net].vector]
+    }
+
+    /// The block's ports, without the implicit clock and reset.
+    pub(crate) fn ports(&self) -> impl Iterator<Item = &Vector> {
+        self.vectors.iter().filter(|vector| vector.is_port())
+    }
+
+    /// The block's own signal called `name`.
+    pub(crate) fn signal(&self, name: &str) -> Option<&Vector> {
+        self.vectors.iter().find(|vector| vector.port_of.is_none() && vector.name.full == name)
+    }
+}
+
+/// A whole design, checked.
+pub(crate) struct Netlist {
+    pub(crate) top: Module,
+    /// Passes of rust-hdl's `update_all` after which every value is right.
+    pub(crate) passes: usize,
+}
+
+impl Netlist {
+    /// Elaborates `block`, whose top module is to be called `name`.
+    pub(crate) fn of(block: &dyn Block, name: &str) -> Result<Self> {
+        Self::elaborate(block, name, false)
+    }
+
+    /// The same, and connects a [`Tap`] to every port of the top block.
+    pub(crate) fn with_taps(block: &dyn Block, name: &str) -> Result<Self> {
+        Self::elaborate(block, name, true)
+    }
+
+    fn elaborate(block: &dyn Block, name: &str, taps: bool) -> Result<Self> {
+        let field = inspect::structure(block, name, taps)
+            .ok_or_else(|| Error::circuit(format!("{name} is not a block")))?;
+        let top = declare::top(field).map_err(Error::circuit)?;
+        let passes = schedule::passes(&top).map_err(Error::circuit)?;
+        Ok(Self { top, passes })
+    }
+}

@@ -1,0 +1,152 @@
+//! The memory primitive: one write port, one registered read port.
+
+use super::prelude::*;
+use super::signal::GARBAGE;
+use super::{MemoryShape, is_edge};
+use std::fmt::Write;
+
+/// Which of an FPGA's memories the synthesiser is asked for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RamStyle {
+    /// Whichever suits the size.
+    Automatic,
+    /// Flip-flops, or gates for a ROM.
+    Logic,
+}
+
+/// A memory of `depth` words, each `lanes` values of `width` bits.
+///
+/// Reading the address that is being written on the same edge gives an undefined word, as it does
+/// in a block RAM. So does a word never written, and an address beyond the depth.
+#[derive(LogicBlock)]
+pub(crate) struct Ram {
+    /// `write_data` is stored at `write_address` on this edge. Absent from a ROM.
+    pub(crate) write: Input<bool>,
+    pub(crate) write_address: Input,
+    pub(crate) write_data: Lanes<Input>,
+    /// `read_data` takes the word at `read_address` on this edge, and otherwise holds.
+    pub(crate) read: Input<bool>,
+    pub(crate) read_address: Input,
+    pub(crate) read_data: Lanes<Output>,
+    shape: MemoryShape,
+    _lane_width: u32,
+    _style: RamStyle,
+    _initial: Vec<i64>,
+    /// Allocated on the first clock, so that generating Verilog for a field store costs nothing.
+    _words: Vec<i64>,
+}
+
+impl Ram {
+    /// A memory with no initial contents.
+    pub(crate) fn new(depth: usize, lanes: usize, width: u32) -> Self {
+        Self {
+            write: Input::default(),
+            write_address: Input::up_to(depth - 1),
+            write_data: Lanes::new(lanes, Input::new(width)),
+            read: Input::default(),
+            read_address: Input::up_to(depth - 1),
+            read_data: Lanes::new(lanes, Output::data(width)),
+            shape: MemoryShape { depth, width: lanes * width as usize, writable: true },
+            _lane_width: width,
+            _style: RamStyle::Automatic,
+            _initial: Vec::new(),
+            _words: Vec::new(),
+        }
+    }
+
+    /// A read-only memory of `contents`: word after word, `lanes` values each.
+    pub(crate) fn rom(lanes: usize, width: u32, contents: &[i64]) -> Self {
+        let mut rom = Self::new(contents.len() / lanes, lanes, width).preloaded(contents);
+        rom.write = rom.write.only_if(false);
+        rom.write_address = Input::new(0);
+        rom.write_data = Lanes::new(lanes, Input::new(0));
+        rom.shape.writable = false;
+        rom
+    }
+
+    /// Starts with `contents` from address 0, as an FPGA's bitstream can arrange.
+    pub(crate) fn preloaded(mut self, contents: &[i64]) -> Self {
+        self._initial = contents.to_vec();
+        self
+    }
+
+    /// The values read are in two's complement.
+    pub(crate) fn signed(mut self) -> Self {
+        self.read_data = Lanes::new(self.read_data.len(), Output::data(self._lane_width).signed());
+        self
+    }
+
+    pub(crate) fn with_style(mut self, style: RamStyle) -> Self {
+        self._style = style;
+        self
+    }
+
+    fn initial_block(&self) -> String {
+        let lanes = self.read_data.len();
+        let mut text = String::from("\n  initial begin\n");
+        for (address, word) in self._initial.chunks(lanes).enumerate() {
+            let values: Vec<_> = (word.iter().rev())
+                .map(|value| format!("{}'d{}", self._lane_width, value & mask(self._lane_width)))
+                .collect();
+            let values = values.join(", ");
+            let word = if lanes == 1 { values } else { format!("{{{values}}}") };
+            let _ = writeln!(text, "    words[{address}] = {word};");
+        }
+        text + "  end\n"
+    }
+}
+
+impl Logic for Ram {
+    fn update(&mut self) {
+        if !is_edge() {
+            return;
+        }
+        let lanes = self.read_data.len();
+        if self._words.is_empty() {
+            self._words = self._initial.clone();
+            self._words.resize(self.shape.depth * lanes, GARBAGE);
+        }
+        let span = |address: &Input| {
+            let start = address.val() as usize * lanes;
+            start..start + lanes
+        };
+        if self.read.val() {
+            let collides = self.write.val() && self.write_address.val() == self.read_address.val();
+            let word = self._words.get(span(&self.read_address)).filter(|_| !collides);
+            for (lane, port) in self.read_data.iter_mut().enumerate() {
+                port.next = word.map_or(GARBAGE, |word| word[lane]);
+            }
+        }
+        if self.write.val()
+            && let Some(word) = self._words.get_mut(span(&self.write_address))
+        {
+            for (value, port) in word.iter_mut().zip(self.write_data.iter()) {
+                *value = port.val();
+            }
+        }
+    }
+
+    fn hdl(&self) -> ast::Verilog {
+        let MemoryShape { depth, width, writable } = self.shape;
+        let (kind, style) = if writable { ("RAM", "ram_style") } else { ("ROM", "rom_style") };
+        let style = match self._style {
+            RamStyle::Automatic => String::new(),
+            RamStyle::Logic => format!(", {style} = \"logic\""),
+        };
+        let mut text = format!(
+            "// A {kind} of {depth} words of {width} bits, with a registered read port.\n  \
+             (* no_rw_check{style} *)\n  reg [{}:0] words [0:{}];\n\n  \
+             always @(posedge aclk) begin\n",
+            width - 1,
+            depth.max(2) - 1,
+        );
+        if writable {
+            text += "    if (write) words[write_address] <= write_data;\n";
+        }
+        text += "    if (read) read_data <= words[read_address];\n  end\n";
+        if !self._initial.is_empty() {
+            text += &self.initial_block();
+        }
+        ast::Verilog::Custom(text)
+    }
+}

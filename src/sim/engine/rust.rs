@@ -1,0 +1,66 @@
+//! Clocks the Rust structs themselves.
+
+use crate::Result;
+use crate::hdl::netlist::{Netlist, Tap};
+use crate::hdl::{Phase, Role, run_pass};
+use rust_hdl::prelude::Block;
+
+/// A block with a tap on each of its ports.
+pub(crate) struct RustEngine<B: Block + ?Sized> {
+    pub(crate) netlist: Netlist,
+    /// Each lane's place among the pins, and its tap.
+    inputs: Vec<(usize, Tap)>,
+    outputs: Vec<(usize, Tap)>,
+    /// The reset of a design that makes its own. Otherwise the reset is pin 0.
+    own_reset: Option<Tap>,
+    pub(crate) block: Box<B>,
+}
+
+/// A block, whether or not its type is known.
+pub(crate) trait AsBlock: Block {
+    fn as_block(&mut self) -> &mut dyn Block;
+}
+
+impl<B: Block> AsBlock for B {
+    fn as_block(&mut self) -> &mut dyn Block {
+        self
+    }
+}
+
+impl<B: AsBlock + ?Sized> RustEngine<B> {
+    pub(crate) fn new(mut block: Box<B>, name: &str) -> Result<Self> {
+        let netlist = Netlist::with_taps((*block).as_block(), name)?;
+        let top = &netlist.top;
+        let own_reset =
+            top.signal("aresetn").and_then(|reset| top.nets[reset.nets.start].tap.clone());
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        let lanes =
+            top.ports().flat_map(|port| port.nets.clone().map(|net| (port.shape.role, net)));
+        for (pin, (role, net)) in (usize::from(own_reset.is_none())..).zip(lanes) {
+            let side = if role == Role::Input { &mut inputs } else { &mut outputs };
+            side.extend(top.nets[net].tap.clone().map(|tap| (pin, tap)));
+        }
+        Ok(Self { netlist, inputs, outputs, own_reset, block })
+    }
+
+    /// One clock: takes the inputs from `pins`, and leaves there the outputs as they are just
+    /// before the edge. With `samples`, also reads every signal of the design at that moment.
+    pub(crate) fn cycle(&mut self, pins: &mut [i64], samples: Option<&mut Vec<i64>>) {
+        let block = (*self.block).as_block();
+        for (pin, tap) in &self.inputs {
+            tap.set(pins[*pin]);
+        }
+        for _ in 1..self.netlist.passes {
+            run_pass(block, Phase::Settle);
+        }
+        if let Some(samples) = samples {
+            run_pass(block, Phase::Settle);
+            crate::hdl::sample(block, samples);
+        }
+        let running = self.own_reset.as_ref().map_or_else(|| pins[0], |tap| tap.get()) != 0;
+        run_pass(block, if running { Phase::Edge } else { Phase::ResetEdge });
+        for (pin, tap) in &self.outputs {
+            pins[*pin] = tap.get();
+        }
+    }
+}
