@@ -1,1 +1,3 @@
 //! Panel physics in floating point. Nothing here knows how a core corrects.
+
+pub(crate) mod amoled;
