@@ -1,5 +1,6 @@
 //! Display-driver hardware, generated from a description of the panel.
 
+mod board;
 mod error;
 mod files;
 mod frame;

@@ -7,5 +7,5 @@ mod names;
 mod sources;
 mod testbench;
 
-pub(crate) use sources::{Direction, Port, Sources};
+pub(crate) use sources::{Direction, Port, Source, Sources};
 pub(crate) use testbench::Recording;

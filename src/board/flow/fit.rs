@@ -1,0 +1,66 @@
+//! Refuses what cannot fit, before the slow steps.
+
+use crate::board::{Area, Device};
+use crate::verilog::Sources;
+
+/// What a design can run out of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Resource {
+    Memory,
+    Multipliers,
+    Logic,
+    Pins,
+}
+
+/// Why a design does not fit.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Shortage {
+    pub(crate) resource: Resource,
+    /// What is needed and what there is.
+    pub(crate) numbers: String,
+}
+
+impl Shortage {
+    fn of(resource: Resource, needed: usize, there: usize, unit: &str, on: &str) -> Option<Self> {
+        let numbers = format!("the design needs {needed} {unit}, and {on} has {there}");
+        (needed > there).then_some(Self { resource, numbers })
+    }
+
+    /// More bits of memory than `device` could hold in any way. This needs no synthesis.
+    pub(crate) fn of_memory(sources: &Sources, device: &Device) -> Option<Self> {
+        let kbit = memory_bits(sources).div_ceil(1000);
+        let there = device.memory_bits().div_ceil(1000);
+        Self::of(Resource::Memory, kbit, there, "kbit of memory", device.name)
+    }
+
+    pub(super) fn of_cells(used: Area, device: &Device) -> Option<Self> {
+        let there = device.capacity;
+        [
+            (Resource::Memory, used.brams, there.brams, "block RAMs"),
+            (Resource::Multipliers, used.dsps, there.dsps, "multipliers"),
+            (Resource::Logic, used.luts, there.luts, "LUTs"),
+            (Resource::Logic, used.ffs, there.ffs, "flip-flops"),
+        ]
+        .into_iter()
+        .find_map(|(resource, used, there, unit)| {
+            Self::of(resource, used, there, unit, device.name)
+        })
+    }
+
+    /// From nextpnr's lines such as `ICESTORM_LC: 6000/ 5280 113%`. A LUT and a flip-flop share a
+    /// logic cell only if one feeds the other, so only packing gives the count.
+    pub(super) fn after_packing(log: &str, device: &Device) -> Option<Self> {
+        log.lines().find_map(|line| {
+            let counts = line.split_once("ICESTORM_LC:").or(line.split_once("TRELLIS_COMB:"))?.1;
+            let (used, rest) = counts.split_once('/')?;
+            let there = rest.split_whitespace().next()?.parse().ok()?;
+            Self::of(Resource::Logic, used.trim().parse().ok()?, there, "logic cells", device.name)
+        })
+    }
+}
+
+/// The bits in all of a design's memories.
+pub(super) fn memory_bits(sources: &Sources) -> usize {
+    let memories = sources.modules.iter().filter_map(|source| Some((source, source.memory?)));
+    memories.map(|(source, shape)| source.instances * shape.depth * shape.width).sum()
+}

@@ -1,0 +1,131 @@
+//! Places, routes and packs for the Lattice families.
+
+use super::netlist::MappedNetlist;
+use super::programs::Program;
+use super::{Project, Step, Timing};
+use crate::board::Family;
+use crate::{Error, Result, tool};
+use serde::Deserialize;
+use std::collections::HashMap;
+use std::path::Path;
+
+pub(super) const LOG: &str = "nextpnr.log";
+const REPORT: &str = "nextpnr.json";
+/// The routed design as text, from which the packer makes the bitstream.
+const ROUTED: &str = "routed.txt";
+
+/// The names of the router and the packer.
+pub(super) fn programs(project: &Project) -> [&'static str; 2] {
+    match project.device.family {
+        Family::Ice40 => ["nextpnr-ice40", "icepack"],
+        _ => ["nextpnr-ecp5", "ecppack"],
+    }
+}
+
+/// The arguments of the router and of the packer.
+pub(super) fn arguments(project: &Project) -> [String; 2] {
+    let mut router = format!(
+        "{} --package {} --json netlist.json --freq {}",
+        project.device.selector,
+        project.package(),
+        project.clock_mhz
+    );
+    let (pins, text, packer) = match project.device.family {
+        Family::Ice40 => ("--pcf", "--asc", ""),
+        _ => ("--lpf", "--textcfg", "--compress "),
+    };
+    if project.pinout.is_some() {
+        router += &format!(" {pins} {} {text} {ROUTED}", project.constraints_file());
+    }
+    [router, format!("{packer}{ROUTED} {}", project.bitstream_file())]
+}
+
+pub(super) fn route(
+    project: &Project,
+    netlist: &MappedNetlist,
+    folder: &Path,
+    seed: u32,
+) -> Result<Timing> {
+    let router = Program::find(programs(project)[0])?;
+    let mut command = router.within(folder);
+    command.args(arguments(project)[0].split(' '));
+    command.args(["--seed", &seed.to_string(), "--timing-allow-fail", "--quiet"]);
+    tool::run(command.args(["--log", LOG, "--report", REPORT]))?;
+
+    let unreadable = |cause: String| Error::failed(format!("nextpnr's report: {cause}"));
+    let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;
+    let report: RouterReport =
+        serde_json::from_slice(&text).map_err(|cause| unreadable(cause.to_string()))?;
+    let slowest = report.fmax.iter().min_by(|a, b| a.1.achieved.total_cmp(&b.1.achieved));
+    let (clock, Rate { achieved }) = slowest.ok_or_else(|| unreadable("it has no clock".into()))?;
+    let mut paths = report.critical_paths.iter();
+    let path = paths.find(|path| path.from == path.to && path.from.ends_with(clock.as_str()));
+    Ok(Timing {
+        fmax_mhz: *achieved,
+        path: path.map(|path| steps(&path.path, netlist)).unwrap_or_default(),
+        tool: format!("nextpnr {}", router.version()?),
+    })
+}
+
+/// Makes the bitstream of the design that was routed last.
+pub(super) fn pack(project: &Project, folder: &Path) -> Result<()> {
+    let mut packer = Program::find(programs(project)[1])?.within(folder);
+    tool::run(packer.args(arguments(project)[1].split(' ')))?;
+    std::fs::remove_file(folder.join(ROUTED)).map_err(|cause| Error::file(folder, cause))
+}
+
+#[derive(Deserialize)]
+struct RouterReport {
+    fmax: HashMap<String, Rate>,
+    critical_paths: Vec<CriticalPath>,
+}
+
+#[derive(Deserialize)]
+struct Rate {
+    achieved: f64,
+}
+
+#[derive(Deserialize)]
+struct CriticalPath {
+    from: String,
+    to: String,
+    path: Vec<Segment>,
+}
+
+#[derive(Deserialize)]
+struct Segment {
+    #[serde(rename = "type")]
+    kind: String,
+    delay: f64,
+    net: Option<String>,
+    from: Terminal,
+    to: Terminal,
+}
+
+#[derive(Deserialize)]
+struct Terminal {
+    cell: String,
+}
+
+/// The path's start, its end, and the nets between them that still have a name of the design's.
+fn steps(segments: &[Segment], netlist: &MappedNetlist) -> Vec<Step> {
+    let mut steps = Vec::new();
+    let (mut arrival_ns, mut routing_ns) = (0.0, 0.0);
+    for segment in segments {
+        let signal = match (&segment.net, segment.kind.as_str()) {
+            (Some(net), _) if steps.is_empty() => (netlist.signal(net))
+                .or_else(|| netlist.storage(&segment.from.cell))
+                .or_else(|| Some(segment.from.cell.clone())),
+            (Some(net), _) => netlist.signal(net),
+            (None, "setup") => {
+                arrival_ns += segment.delay;
+                netlist.storage(&segment.to.cell).or_else(|| Some(segment.to.cell.clone()))
+            }
+            (None, _) => None,
+        };
+        steps.extend(signal.map(|signal| Step { signal, arrival_ns, routing_ns }));
+        arrival_ns += segment.delay;
+        routing_ns += if segment.net.is_some() { segment.delay } else { 0.0 };
+    }
+    steps
+}
