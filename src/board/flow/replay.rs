@@ -23,6 +23,11 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
     let project = Project::bare(bench.sources(), Device::named(device)?, 50.0);
     let area = project.synthesise_with(yosys, work.path(), &plain)?.area;
 
+    // A library's flip-flops have no value at power-up, and gates would spread that unknown.
+    let power_up = match project.device.family {
+        Family::Asic => "setundef -zero -init;",
+        _ => "",
+    };
     let library = match project.device.family {
         Family::Ice40 => "read_verilog -defer +/ice40/cells_sim.v",
         Family::Ecp5 => "read_verilog -defer +/ecp5/cells_sim.v",
@@ -36,7 +41,7 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
     let show = hard.map(|cell| format!("chtype -map hidden_{cell} {cell}; ")).concat();
     let script = format!(
         "read_verilog netlist.v; {hide} setundef -zero -params; {library}; hierarchy -top {}; \
-         proc; {show} setundef -zero -undriven -init; opt_clean; write_verilog -noattr gates.v",
+         proc; {show} {power_up} opt_clean; write_verilog -noattr gates.v",
         project.sources.top
     );
     tool::run(yosys.within(work.path()).args(["-q", "-p", &script]))?;
