@@ -3,5 +3,6 @@
 pub(crate) mod config;
 pub(crate) mod output;
 pub(crate) mod picture;
+pub(crate) mod structures;
 pub(crate) mod table;
 pub(crate) mod text;

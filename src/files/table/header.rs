@@ -1,6 +1,83 @@
-//! Column names, apart from their letter case and their units.
+//! Finding columns by name, apart from their letter case and their units.
 
 use super::cell::Separator;
+use super::layout::quote;
+use super::{Table, at_line};
+use crate::Result;
+
+/// One column of a table; every value is finite.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Column {
+    /// From the top down.
+    pub values: Vec<f64>,
+    /// The unit in the header, such as `mA`; empty if there is none.
+    pub unit: String,
+}
+
+impl Table {
+    /// The column headed by the first of `names` that the table has. Letter case, punctuation
+    /// and a unit after the name are ignored.
+    pub fn column(&self, names: &[&str]) -> Result<Column> {
+        self.optional_column(names)?.ok_or_else(|| {
+            let wanted = names.iter().map(|name| quote(name)).collect::<Vec<_>>().join(" or ");
+            let (line, found) = match self.headers.first() {
+                Some((line, cells)) => {
+                    (*line, format!("the line above the data has {}", quote(&cells.join(", "))))
+                }
+                None => (self.lines[0], "there is no header above the data".into()),
+            };
+            at_line(&self.path, line, format!("no column is named {wanted}; {found}"))
+        })
+    }
+
+    /// Like [`Table::column`], but `None` if no column has any of the names.
+    pub fn optional_column(&self, names: &[&str]) -> Result<Option<Column>> {
+        let mut misfit = None;
+        for (nearness, (line, cells)) in self.headers.iter().enumerate() {
+            let named = |name: &&str| -> Vec<(usize, &str)> {
+                let units = cells.iter().map(|cell| unit_after(cell, name)).enumerate();
+                units.filter_map(|(at, unit)| Some((at, unit?))).collect()
+            };
+            let Some(found) = names.iter().map(named).find(|found| !found.is_empty()) else {
+                continue;
+            };
+            let (at, unit) = found[0];
+            // Spare names head empty columns, unless spaces have split a name in two.
+            let has_spare = cells.len() > self.width && self.separator != Separator::Spaces;
+            if cells.len() != self.width && !(has_spare && at < self.width) {
+                let cause = format!(
+                    "names {} columns, and the rows have {} values",
+                    cells.len(),
+                    self.width
+                );
+                // A title may hold a column's name too; only what has several names is a header.
+                misfit = misfit.or((cells.len() > 1).then(|| at_line(&self.path, *line, cause)));
+                continue;
+            }
+            if found.len() > 1 {
+                return Err(at_line(
+                    &self.path,
+                    *line,
+                    format!("two columns are named {}", quote(&cells[at])),
+                ));
+            }
+            // Units may have a row of their own under the names.
+            let below = nearness.checked_sub(1).map(|nearer| &self.headers[nearer].1);
+            let below = below
+                .filter(|units| units.len() == cells.len())
+                .map_or("", |units| bare(&units[at]));
+            let unit = if unit.is_empty() { below } else { unit }.to_owned();
+            return Ok(Some(Column { values: self.column_at(at)?, unit }));
+        }
+        misfit.map_or(Ok(None), Err)
+    }
+
+    /// The text directly above the column at `index`, if that line has one for each column.
+    pub fn heading(&self, index: usize) -> Option<&str> {
+        let (_, cells) = self.headers.first().filter(|(_, cells)| cells.len() == self.width)?;
+        cells.get(index).map(String::as_str)
+    }
+}
 
 /// The cells of a line that may be a header, without empty ones at the end.
 pub(super) fn names(line: &str, separator: Separator) -> Vec<String> {
@@ -23,7 +100,7 @@ pub(super) fn names(line: &str, separator: Separator) -> Vec<String> {
 }
 
 /// If the heading is `name`, the unit that follows it: `Current (mA)`, `current_ma`, `Current/mA`.
-pub(super) fn unit_after<'a>(heading: &'a str, name: &str) -> Option<&'a str> {
+fn unit_after<'a>(heading: &'a str, name: &str) -> Option<&'a str> {
     let letters =
         |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
     let (stem, unit) = heading.split_once(['(', '[', '/']).unwrap_or((heading, ""));
@@ -36,6 +113,6 @@ pub(super) fn unit_after<'a>(heading: &'a str, name: &str) -> Option<&'a str> {
 }
 
 /// A unit without its brackets.
-pub(super) fn bare(unit: &str) -> &str {
+fn bare(unit: &str) -> &str {
     unit.trim_matches(['(', ')', '[', ']', ' '])
 }
