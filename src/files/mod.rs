@@ -3,6 +3,7 @@
 pub(crate) mod config;
 pub(crate) mod output;
 pub(crate) mod picture;
+mod staging;
 pub(crate) mod structures;
 pub(crate) mod table;
 pub(crate) mod text;

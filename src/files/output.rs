@@ -7,11 +7,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 
-use tempfile::TempDir;
-
+use super::staging::Staging;
 use crate::{Error, Result};
-
-const STAGING_PREFIX: &str = ".paneldrive-partial-";
 
 /// An output folder in the making. Dropping it without [`OutputFolder::commit`] changes nothing.
 ///
@@ -19,9 +16,7 @@ const STAGING_PREFIX: &str = ".paneldrive-partial-";
 #[derive(Debug)]
 pub(crate) struct OutputFolder {
     destination: PathBuf,
-    staging: TempDir,
-    /// The folder inside `staging` that becomes the destination.
-    files: PathBuf,
+    staging: Staging,
 }
 
 impl OutputFolder {
@@ -34,13 +29,10 @@ impl OutputFolder {
         if !existing.is_dir() {
             return Err(Error::file(existing, "is a file, and the output needs a folder there"));
         }
-        let staging = tempfile::Builder::new()
-            .prefix(STAGING_PREFIX)
-            .tempdir_in(existing)
-            .map_err(unwritable)?;
-        let files = staging.path().join("files");
-        fs::create_dir(&files).map_err(unwritable)?;
-        Ok(Self { destination: destination.into(), staging, files })
+        Ok(Self {
+            destination: destination.into(),
+            staging: Staging::reserve(existing).map_err(unwritable)?,
+        })
     }
 
     /// Where the files will be after the commit; for messages.
@@ -51,7 +43,9 @@ impl OutputFolder {
     /// Where the files are until the commit, as an absolute path. A tool may run here: whatever
     /// it leaves is committed too.
     pub fn staging(&self) -> &Path {
-        &self.files
+        // If the folder cannot be made, whatever is written to it reports that.
+        let _ = self.staging.open();
+        self.staging.files()
     }
 
     /// Writes a whole file.
@@ -72,23 +66,24 @@ impl OutputFolder {
         if !name.components().all(|part| matches!(part, Component::Normal(_))) {
             return Err(Error::file(name, "is not a name inside the output folder"));
         }
-        let path = self.files.join(name);
-        fs::create_dir_all(path.parent().unwrap_or(&self.files))
-            .map_err(|cause| unwritable(&self.destination.join(name), cause))?;
+        let path = self.staging.files().join(name);
+        let made =
+            self.staging.open().and_then(|()| path.parent().map_or(Ok(()), fs::create_dir_all));
+        made.map_err(|cause| unwritable(&self.destination.join(name), cause))?;
         Ok(path)
     }
 
     /// Moves everything into place, replacing files of the same names and touching no others.
     pub fn commit(self) -> Result<()> {
         let mut moves = Vec::new();
-        plan(&self.files, &self.destination, &mut moves)?;
+        plan(self.staging(), &self.destination, &mut moves)?;
         if let Some(parent) = self.destination.parent() {
             fs::create_dir_all(parent).map_err(|cause| unwritable(parent, cause))?;
         }
         for (from, to) in moves {
             fs::rename(from, &to).map_err(|cause| unwritable(&to, cause))?;
         }
-        self.staging.close().map_err(|cause| unwritable(&self.destination, cause))
+        Ok(())
     }
 }
 

@@ -196,7 +196,18 @@ fn classify<'a>(texts: &[&'a str], separator: Separator, labels: &[usize]) -> Ve
         };
         Some(Line { number: index + 1, text, kind, cells: cells.len(), filled })
     };
-    texts.iter().enumerate().filter_map(line).collect()
+    let mut lines: Vec<Line> = texts.iter().enumerate().filter_map(line).collect();
+    // Dashes directly under the names are the units of plain numbers, not a row of gaps.
+    if let Some(first) =
+        lines.iter().position(|line| line.kind == Kind::Numbers).filter(|&at| at > 0)
+    {
+        let dashes =
+            separator.split(lines[first].text).iter().all(|cell| cell.is_empty() || cell == "-");
+        if dashes && lines[first - 1].filled == lines[first].filled {
+            lines[first].kind = Kind::Text;
+        }
+    }
+    lines
 }
 
 /// The columns of names or time stamps in a table whose every row has some.

@@ -21,6 +21,7 @@ fn every_layout_gives_the_same_matrix() {
         "float\n10\t11\t20\t22\n1,5\t2\t-3,0e-002\n4\t5,25\t6\n",
         "Tue 28/Feb\nStep: 0.5\n# für\n2  3\n0  4\n#\nDaten:\n  1.5   2  -3E-002  \n 4 5.25 6\n",
         "1,5 2 -0,03\n4 5,25 6\nEnd of data\n",
+        "a,b,c\n-,-,-\n1.5,2,-0.03\n4,5.25,6",
         "2024\n1.5,2,-0.03\n4,5.25,6",
         "64,,\n1.5,2,-0.03\n# a remark\n4,5.25,6",
         "0,1,2\n1.5,2,-0.03\n4,5.25,6",
