@@ -1,6 +1,9 @@
 //! Display-driver hardware, generated from a description of the panel.
 
 mod board;
+pub mod cli;
+mod controller;
+mod cores;
 mod error;
 mod files;
 mod frame;

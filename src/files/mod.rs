@@ -3,7 +3,9 @@
 pub(crate) mod config;
 pub(crate) mod output;
 pub(crate) mod picture;
+pub(crate) mod presets;
 mod staging;
 pub(crate) mod structures;
 pub(crate) mod table;
+pub(crate) mod tables;
 pub(crate) mod text;

@@ -121,21 +121,27 @@ impl Wires {
 /// `bundle!(Pixels<K> { valid, codes })` is for a struct generic over its signals' [`Kind`].
 /// `bundle!(Stream<F, B> { data, valid } back { ready })` has signals of kind `B` that run against
 /// the flow, which [`Wires::join`] assigns from target to source.
+/// `bundle!(Place { address, low_bit })` is for constants, which are never joined.
 macro_rules! bundle {
+    ($name:ident { $($field:ident),+ $(,)? }) => {
+        $crate::hdl::bundle!(@group $name [] { $($field),+ } {});
+    };
     ($name:ident<$k:ident> { $($forward:ident),+ $(,)? }) => {
-        $crate::hdl::bundle!(@impl $name [K] [K2] { $($forward),+ } {});
+        $crate::hdl::bundle!(@group $name [K] { $($forward),+ } {});
+        $crate::hdl::bundle!(@drive $name [K] [K2] { $($forward),+ } {});
     };
     ($name:ident<$f:ident, $b:ident> { $($forward:ident),+ $(,)? } back { $($back:ident),+ $(,)? }) => {
-        $crate::hdl::bundle!(@impl $name [F, B] [F2, B2] { $($forward),+ } { $($back),+ });
+        $crate::hdl::bundle!(@group $name [F, B] { $($forward),+ } { $($back),+ });
+        $crate::hdl::bundle!(@drive $name [F, B] [F2, B2] { $($forward),+ } { $($back),+ });
     };
-    (@impl $name:ident [$($k:ident),+] [$($other:ident),+] { $($forward:ident),+ } { $($back:ident),* }) => {
-        impl<$($k: $crate::hdl::Kind),+> rust_hdl::prelude::Logic for $name<$($k),+> {
+    (@group $name:ident [$($k:ident),*] { $($forward:ident),+ } { $($back:ident),* }) => {
+        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::Logic for $name<$($k),*> {
             fn update(&mut self) {}
         }
 
-        impl<$($k: $crate::hdl::Kind),+> rust_hdl::prelude::LogicJoin for $name<$($k),+> {}
+        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::LogicJoin for $name<$($k),*> {}
 
-        impl<$($k: $crate::hdl::Kind),+> rust_hdl::prelude::Block for $name<$($k),+> {
+        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::Block for $name<$($k),*> {
             fn connect_all(&mut self) {}
 
             #[inline]
@@ -155,7 +161,8 @@ macro_rules! bundle {
                 probe.visit_end_namespace(name, self);
             }
         }
-
+    };
+    (@drive $name:ident [$($k:ident),+] [$($other:ident),+] { $($forward:ident),+ } { $($back:ident),* }) => {
         impl<$($k: $crate::hdl::Kind,)+ $($other: $crate::hdl::Kind),+>
             $crate::hdl::Drive<$name<$($other),+>> for $name<$($k),+>
         {

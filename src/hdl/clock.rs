@@ -35,3 +35,14 @@ pub(crate) fn run_pass(block: &mut dyn Block, phase: Phase) {
     PHASE.set(phase);
     block.update_all();
 }
+
+/// A block, whether or not its type is known.
+pub(crate) trait AsBlock: Block {
+    fn as_block(&mut self) -> &mut dyn Block;
+}
+
+impl<B: Block> AsBlock for B {
+    fn as_block(&mut self) -> &mut dyn Block {
+        self
+    }
+}

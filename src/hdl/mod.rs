@@ -36,7 +36,7 @@ mod signal;
 mod value;
 
 pub(crate) use bundle::{Drive, Lanes, Wires, bundle};
-pub(crate) use clock::{Phase, is_edge, run_pass};
+pub(crate) use clock::{AsBlock, Phase, is_edge, run_pass};
 pub(crate) use constant::Const;
 pub(crate) use delay::Delay;
 pub(crate) use fifo::{Credit, Fifo};
@@ -44,7 +44,9 @@ pub(crate) use inspect::{MemoryShape, Role, Shape, sample};
 pub(crate) use keywords::is_keyword;
 pub(crate) use named::Named;
 pub(crate) use ram::{Ram, RamStyle};
-pub(crate) use signal::{In, Input, Kind, Out, Output, Reg, ResetWire, Signal, Wire};
+pub(crate) use signal::{
+    Clocked, Combinational, In, Input, Kind, Out, Output, Reg, ResetWire, Signal, Wire,
+};
 pub(crate) use value::{FlagOps, IndexOps, Value, WordOps, mask, signed_width, states, width_of};
 
 /// Carries a sentence from `#[hdl_gen]` logic into the Verilog.
@@ -56,9 +58,9 @@ pub(crate) use comment;
 /// Everything a file of blocks needs.
 pub(crate) mod prelude {
     pub(crate) use super::{
-        Const, Credit, Delay, Fifo, FlagOps, In, IndexOps, Input, Kind, Lanes, Named, Out, Output,
-        Ram, RamStyle, Reg, ResetWire, Signal, Wire, Wires, WordOps, bundle, comment, mask,
-        signed_width, states, width_of,
+        Clocked, Combinational, Const, Credit, Delay, Fifo, FlagOps, In, IndexOps, Input, Kind,
+        Lanes, Named, Out, Output, Ram, RamStyle, Reg, ResetWire, Signal, Wire, Wires, WordOps,
+        bundle, comment, mask, signed_width, states, width_of,
     };
     pub(crate) use rust_hdl::prelude::{Logic, LogicBlock, ast, block, hdl_gen, logic, probe};
 }

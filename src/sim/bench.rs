@@ -1,7 +1,8 @@
 //! Drives any block through its ports, one clock at a time.
 
 use super::Waveform;
-use super::engine::{AsBlock, RustEngine, VerilatorEngine};
+use super::engine::{RustEngine, VerilatorEngine};
+use crate::hdl::AsBlock;
 use crate::hdl::netlist::Netlist;
 use crate::verilog::{Port, Recording, Sources};
 use crate::{Error, Result};
@@ -84,6 +85,11 @@ impl<B: AsBlock + ?Sized> Bench<B> {
     #[cfg(test)]
     pub(crate) fn block(&mut self) -> &mut B {
         &mut self.rust.block
+    }
+
+    /// Every port but the clock.
+    pub(crate) fn ports(&self) -> &[Port] {
+        &self.ports
     }
 
     /// The port with this Verilog name.

@@ -1,7 +1,7 @@
 //! Holds any block's Verilog to its Rust run. For tests; these need Icarus and Verilator.
 
 use super::Bench;
-use super::engine::AsBlock;
+use crate::hdl::AsBlock;
 use crate::verilog::Sources;
 use crate::{Error, Result, tool};
 

@@ -4,6 +4,8 @@ mod expression;
 mod liveness;
 mod module;
 mod names;
+pub(crate) mod package;
+pub(crate) mod registers;
 mod sources;
 mod testbench;
 

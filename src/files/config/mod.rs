@@ -1,12 +1,17 @@
 //! The configuration file: a typed reader whose errors point at a line, and the sections it reads.
 
+mod amoled;
+mod crosstalk;
 mod document;
 mod getters;
 mod identifier;
 #[cfg(test)]
 mod reader_tests;
 mod section;
+mod setup;
 mod tree;
 
-pub(crate) use document::Document;
+pub(crate) use amoled::AmoledSetup;
+pub(crate) use document::{Document, nearest};
 pub(crate) use section::Section;
+pub(crate) use setup::{Config, Setup};

@@ -29,6 +29,8 @@ pub(super) fn logic(
         changes: BTreeMap::new(),
         versions: vec![Vec::new(); declared],
         note: None,
+        depth: 0,
+        replacing: None,
     };
     let mut clocked = Vec::new();
     lowering.block(logic, &mut clocked)?;
@@ -48,6 +50,10 @@ struct Lowering<'a> {
     /// For each net, a net for every value that it held when it was read.
     versions: Vec<Vec<NetId>>,
     note: Option<String>,
+    /// How many run-time conditions enclose the statement.
+    depth: usize,
+    /// The signal whose value the statement replaces on every path.
+    replacing: Option<String>,
 }
 
 impl Lowering<'_> {
@@ -68,7 +74,9 @@ impl Lowering<'_> {
             VerilogStatement::Comment(text) => self.note = Some(comment_text(text)),
             VerilogStatement::Assignment(VerilogExpression::Signal(target), value) => {
                 let target = self.resolve(target)?;
+                self.replacing = (self.depth == 0).then(|| target.clone());
                 let value = self.expression(value).map_err(|why| format!("`{target}`: {why}"))?;
+                self.replacing = None;
                 self.assign(&target, value, out)?;
             }
             VerilogStatement::If(conditional) => self.conditional(conditional, out)?,
@@ -131,7 +139,9 @@ impl Lowering<'_> {
         out: &mut Vec<Statement>,
     ) -> Result<BTreeMap<NetId, Option<Expr>>, Refusal> {
         let outer = std::mem::take(&mut self.changes);
+        self.depth += 1;
         self.block(block, out)?;
+        self.depth -= 1;
         let mut changes = std::mem::replace(&mut self.changes, outer);
         for (net, value) in &mut changes {
             std::mem::swap(value, &mut self.module.nets[*net].value);
@@ -197,6 +207,12 @@ impl Lowering<'_> {
         if let Some(constant) = value.constant() {
             let sign = if signed { 1 << (width - 1) } else { 0 };
             return Ok(Expr { is_flag, ..Expr::word(constant.cut(mask(width), sign), None) });
+        }
+        // A sum or an OR that a loop builds up becomes one expression, if no step can overflow.
+        let whole = Expr::net(net, width, signed, is_flag);
+        let fits = whole.least <= value.least && value.most <= whole.most;
+        if fits && self.replacing.take_if(|target| target == path).is_some() {
+            return Ok(Expr { is_flag, ..value });
         }
         Ok(Expr::net(self.version(net, value), width, signed, is_flag))
     }

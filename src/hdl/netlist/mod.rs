@@ -114,6 +114,11 @@ impl Module {
         self.vectors.iter().filter(|vector| vector.is_port())
     }
 
+    /// The nets of this block and of all in it: a measure of the work in one clock.
+    pub(crate) fn signal_count(&self) -> usize {
+        self.nets.len() + self.children.iter().map(Self::signal_count).sum::<usize>()
+    }
+
     /// The block's own signal called `name`.
     pub(crate) fn signal(&self, name: &str) -> Option<&Vector> {
         self.vectors.iter().find(|vector| vector.port_of.is_none() && vector.name.full == name)

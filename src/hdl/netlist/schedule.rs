@@ -97,7 +97,10 @@ impl<'a> Design<'a> {
             // A register holds its value from the start of the clock.
         } else if let Some((child, port)) = vector.port_of {
             let net = module.children[child].vectors[port].nets.start + lane;
-            sources.push((instance.children[child], net, 1));
+            // A constant output is right from the simulator's very first pass on.
+            let value = module.children[child].nets[net].value.as_ref();
+            let delay = usize::from(value.and_then(|value| value.constant()).is_none());
+            sources.push((instance.children[child], net, delay));
         } else if vector.shape.role != Role::Input {
             // A leaf's combinational output may follow any of its inputs.
             let inputs = module.ports().filter(|port| port.shape.role == Role::Input);

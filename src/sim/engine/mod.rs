@@ -3,6 +3,5 @@
 mod rust;
 mod verilator;
 
-pub(crate) use rust::AsBlock;
 pub(super) use rust::RustEngine;
 pub(super) use verilator::VerilatorEngine;

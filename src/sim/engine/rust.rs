@@ -2,11 +2,10 @@
 
 use crate::Result;
 use crate::hdl::netlist::{Netlist, Tap};
-use crate::hdl::{Phase, Role, run_pass};
-use rust_hdl::prelude::Block;
+use crate::hdl::{AsBlock, Phase, Role, run_pass};
 
 /// A block with a tap on each of its ports.
-pub(crate) struct RustEngine<B: Block + ?Sized> {
+pub(crate) struct RustEngine<B: AsBlock + ?Sized> {
     pub(crate) netlist: Netlist,
     /// Each lane's place among the pins, and its tap.
     inputs: Vec<(usize, Tap)>,
@@ -16,20 +15,10 @@ pub(crate) struct RustEngine<B: Block + ?Sized> {
     pub(crate) block: Box<B>,
 }
 
-/// A block, whether or not its type is known.
-pub(crate) trait AsBlock: Block {
-    fn as_block(&mut self) -> &mut dyn Block;
-}
-
-impl<B: Block> AsBlock for B {
-    fn as_block(&mut self) -> &mut dyn Block {
-        self
-    }
-}
-
 impl<B: AsBlock + ?Sized> RustEngine<B> {
     pub(crate) fn new(mut block: Box<B>, name: &str) -> Result<Self> {
         let netlist = Netlist::with_taps((*block).as_block(), name)?;
+        run_pass((*block).as_block(), Phase::Settle);
         let top = &netlist.top;
         let own_reset =
             top.signal("aresetn").and_then(|reset| top.nets[reset.nets.start].tap.clone());

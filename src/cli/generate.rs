@@ -1,0 +1,69 @@
+//! `paneldrive gen`.
+
+use super::{say, warn};
+use crate::Result;
+use crate::cores::control::TableSet;
+use crate::files::config::Config;
+use crate::files::output::OutputFolder;
+use crate::files::tables;
+use crate::sim::exercise;
+use crate::verilog::{package, registers};
+use std::path::PathBuf;
+
+/// Write Verilog, manifest.json, a self-checking test bench and the integration files
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  paneldrive gen panel.toml -o rtl
+  cd rtl && iverilog -o bench *.v && vvp bench")]
+pub(super) struct Arguments {
+    /// The panel's configuration
+    pub(super) config: PathBuf,
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// The length of the test bench [default: a few frames, or as much as stays small]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=50_000_000))]
+    bench_clocks: Option<u64>,
+}
+
+pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
+    let folder = OutputFolder::create(&arguments.output)?;
+    let controller = config.controller();
+    let (common, map) = (controller.common(), controller.registers());
+    let name = &common.name;
+    warn(config);
+
+    let (rig, complete) = exercise(controller, arguments.bench_clocks)?;
+    let sources = rig.bench.sources();
+    sources.write_to(folder.staging())?;
+    let bench_file = package::test_bench_file(&sources);
+    if let Some(recording) = rig.bench.recording() {
+        folder.write(&bench_file, recording.test_bench(name, &[]))?;
+    }
+    folder.write("manifest.json", format!("{:#}\n", package::manifest(&sources, controller)))?;
+    folder.write(format!("{name}.core"), package::fusesoc_core(&sources, common.kind))?;
+    if map.has_bus() {
+        folder.write(format!("{name}.h"), registers::c_header(name, map))?;
+        folder.write(format!("{name}.svd"), registers::svd(name, map))?;
+        let reference = registers::markdown(map, 0..u32::MAX);
+        folder.write(
+            format!("{name}_registers.md"),
+            format!("# Registers of {name}\n\n{reference}"),
+        )?;
+        folder.write(tables::FILE_NAME, tables::to_text(&TableSet::of(map)))?;
+    }
+    folder.commit()?;
+
+    let (modules, place) = (sources.modules.len(), arguments.output.display());
+    say(format!(
+        "Wrote {name} to {place}: {modules} modules, and {bench_file} of {} clocks",
+        rig.bench.clocks()
+    ));
+    if !complete {
+        let clocks = controller.exercise_clocks();
+        say(format!(
+            "  note: the test bench stops early to stay small; `--bench-clocks {clocks}` covers whole frames"
+        ));
+    }
+    Ok(())
+}

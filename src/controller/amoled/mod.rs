@@ -1,0 +1,83 @@
+//! The active-matrix OLED controller: video in, corrected linear drive out.
+
+mod circuit;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use circuit::Amoled;
+
+use super::{Common, Controller};
+use crate::Frame;
+use crate::cores::control::RegisterMap;
+use crate::cores::crosstalk::{CrosstalkPlan, Store};
+use crate::cores::video::GammaPlan;
+use crate::hdl::AsBlock;
+
+/// The stages of an active-matrix OLED controller.
+#[derive(Debug, Clone)]
+pub(crate) struct AmoledPlan {
+    pub(crate) common: Common,
+    pub(crate) output_bits: u32,
+    /// The drive of a white pixel before any correction.
+    pub(crate) white_code: i64,
+    pub(crate) gamma: GammaPlan,
+    pub(crate) crosstalk: Option<CrosstalkPlan>,
+    map: RegisterMap,
+}
+
+impl AmoledPlan {
+    pub(crate) fn new(
+        common: Common,
+        output_bits: u32,
+        gamma: GammaPlan,
+        crosstalk: Option<CrosstalkPlan>,
+    ) -> Self {
+        let mut map = common.register_map();
+        gamma.declare(&mut map);
+        crosstalk.iter().for_each(|stage| stage.declare(&mut map));
+        let white_code = gamma.table.last().copied().unwrap_or(0);
+        Self { common, output_bits, white_code, gamma, crosstalk, map }
+    }
+
+    pub(crate) fn store(&self) -> Option<Store> {
+        self.crosstalk.as_ref().map(|stage| stage.settings.store)
+    }
+
+    /// The integer model: what comes out for `frame`, when the whole frame `before` it came in.
+    pub(crate) fn apply(&self, frame: &Frame, before: Option<&Frame>) -> Frame {
+        let drive = self.gamma.apply(frame);
+        match (&self.crosstalk, before) {
+            (Some(stage), _) if stage.settings.store == Store::Field => stage.apply(&drive, &drive),
+            (Some(stage), Some(before)) => stage.apply(&drive, &self.gamma.apply(before)),
+            _ => drive,
+        }
+    }
+}
+
+impl Controller for AmoledPlan {
+    fn common(&self) -> &Common {
+        &self.common
+    }
+
+    fn registers(&self) -> &RegisterMap {
+        &self.map
+    }
+
+    fn block(&self) -> Box<dyn AsBlock> {
+        Box::new(Amoled::new(self))
+    }
+
+    /// By default, 60 frames a second with a tenth of the time for blanking.
+    fn clock_mhz(&self) -> f64 {
+        let needed = self.common.format.frame_beats() as f64 * 66e-6;
+        self.common.clock_mhz.unwrap_or(needed.ceil().max(12.0))
+    }
+
+    fn exercise_clocks(&self) -> u64 {
+        4 * self.common.format.frame_beats() as u64 + 200
+    }
+
+    fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
+        vec![("white_code", self.white_code.into())]
+    }
+}

@@ -1,0 +1,223 @@
+//! The corrector: line stores, curves, tables and one [`Lane`] for each subpixel of a beat.
+
+use super::integrator::Integrator;
+use super::lane::{Lane, due};
+use super::line_store::LineStore;
+use super::row_curve::RowCurve;
+use super::{CrosstalkPlan, Store};
+use crate::cores::control::{Lookup, RegisterMap, TableLoad};
+use crate::cores::video::{Pixels, Raster};
+use crate::hdl::prelude::*;
+
+/// Clocks from the input to the lanes' first inputs.
+const TO_LANES: usize = Raster::LATENCY + Integrator::LATENCY;
+
+/// Corrects linear drive for the drop along each column's supply line.
+///
+/// ```text
+///                       ┌─► totals of the frame before ─┐ (or from the field store)
+/// drive ─► raster ─► integrator ── moment ───────────► lanes ─► corrected
+///             └─► ramp, ceiling, own share ──────────────┘▲
+/// drive ─► table ─────────────────────────────────────────┘
+/// ```
+///
+/// A frame whose totals are not known passes uncorrected, and so does the rest of a frame after a
+/// short line.
+#[derive(LogicBlock)]
+pub(crate) struct Crosstalk {
+    pub(crate) tables: TableLoad<In>,
+    /// Change it only while the pipeline is empty.
+    pub(crate) bypass: Input<bool>,
+    pub(crate) drive: Pixels<In>,
+    /// With a field store, in step with `drive`: the totals of the beat's columns, and whether its
+    /// frame has any.
+    pub(crate) totals: Lanes<Input>,
+    pub(crate) totals_known: Input<bool>,
+    /// [`Crosstalk::LATENCY`] clocks after `drive`, straight from registers.
+    pub(crate) corrected: Pixels<Out>,
+    raster: Raster,
+    counted_drive: Lanes<Reg>,
+    integrator: Integrator,
+    previous_totals: Vec<LineStore>,
+    totals_column: Vec<Delay>,
+    stored_totals: Vec<Delay>,
+    ramp: Vec<RowCurve>,
+    ceiling: RowCurve,
+    own_share: Vec<RowCurve>,
+    sensitivity: Vec<Lookup>,
+    lane: Vec<Lane>,
+    waiting_drive: Delay,
+    /// Element `i` is the flag of the beat that left the raster `i + 1` clocks ago.
+    past_valid: Vec<Reg<bool>>,
+    past_first: Vec<Reg<bool>>,
+    past_last: Vec<Reg<bool>>,
+    past_new_row: Vec<Reg<bool>>,
+    past_correct: Vec<Reg<bool>>,
+    /// The beat before this one completed a whole frame.
+    after_whole: Reg<bool>,
+    frame_known: Reg<bool>,
+    known: Wire<bool>,
+    from_field_store: Const<bool>,
+    channels: Const,
+    index_shift: Const,
+    ramp_tap: Const,
+    curves_tap: Const,
+    correct_tap: Const,
+    output_tap: Const,
+}
+
+impl Crosstalk {
+    pub(crate) const LATENCY: usize = TO_LANES + due::CORRECTED;
+
+    pub(crate) fn new(plan: &CrosstalkPlan, map: &RegisterMap) -> Self {
+        let format = plan.settings.format;
+        let lanes = format.lanes();
+        let field = plan.settings.store == Store::Field;
+        // The element of a `past_` list that holds a beat's flag when this is due for it.
+        let tap = |due: usize| Integrator::LATENCY + due - 1;
+        let flags = |last_tap| vec![Reg::default().without_reset(); last_tap + 1];
+        let curves_tap = tap(due::CURVES) - RowCurve::LATENCY;
+        let table =
+            |c| Lookup::new(map, &format.channel_name("crosstalk", c), format.pixels_per_clock);
+        let column_delay = Integrator::LATENCY - LineStore::LATENCY;
+        Self {
+            tables: TableLoad::new(map),
+            bypass: Input::default(),
+            drive: Pixels::new(format, plan.drive_bits),
+            totals: Lanes::new(lanes, Input::new(plan.total_bits).only_if(field)),
+            totals_known: Input::default().only_if(field),
+            corrected: Pixels::new(format, plan.settings.output_bits),
+            raster: Raster::new(format),
+            counted_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
+            integrator: Integrator::new(plan),
+            previous_totals: Vec::from_iter(
+                (!field).then(|| LineStore::new(format, plan.total_bits)),
+            ),
+            totals_column: Vec::from_iter(
+                (!field).then(|| Delay::new(column_delay, 1, width_of(format.line_beats() - 1))),
+            ),
+            stored_totals: Vec::from_iter(
+                field.then(|| Delay::new(TO_LANES, lanes, plan.total_bits)),
+            ),
+            ramp: plan.ramp.iter().map(RowCurve::new).collect(),
+            ceiling: RowCurve::new(&plan.ceiling),
+            own_share: plan.own_share.iter().map(RowCurve::new).collect(),
+            sensitivity: (0..format.channels).map(table).collect(),
+            lane: (0..lanes).map(|_| Lane::new(plan)).collect(),
+            waiting_drive: Delay::new(Integrator::LATENCY + due::DRIVE, lanes, plan.drive_bits),
+            past_valid: vec![Reg::default(); tap(due::CORRECTED) + 1],
+            past_first: flags(tap(due::CORRECTED)),
+            past_last: flags(tap(due::CORRECTED)),
+            past_new_row: vec![Reg::default(); curves_tap + 1],
+            past_correct: flags(tap(due::CORRECT)),
+            after_whole: Reg::default(),
+            frame_known: Reg::default(),
+            known: Wire::default(),
+            from_field_store: Const::flag(field),
+            channels: Const::new(format.channels),
+            index_shift: Const::new(plan.drive_bits - plan.layout.index_bits),
+            ramp_tap: Const::new(tap(0) - RowCurve::LATENCY),
+            curves_tap: Const::new(curves_tap),
+            correct_tap: Const::new(tap(due::CORRECT)),
+            output_tap: Const::new(tap(due::CORRECTED)),
+        }
+    }
+}
+
+impl Logic for Crosstalk {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("Corrects linear drive for the drop along each column's supply line.");
+        self.raster.valid.next = self.drive.valid.val();
+        self.raster.first.next = self.drive.first.val();
+        self.raster.last.next = self.drive.last.val();
+        Wires::join(&mut self.drive.codes, &mut self.counted_drive);
+        Wires::join(&mut self.raster.at, &mut self.integrator.at);
+        Wires::join(&mut self.counted_drive, &mut self.integrator.drive);
+        Wires::join(&mut self.counted_drive, &mut self.waiting_drive.early);
+
+        comment!("Whether the totals of this beat's frame are at hand.");
+        self.known.next = self.frame_known.val();
+        if self.from_field_store.val() {
+            self.frame_known.next = self.totals_known.val();
+        } else {
+            if self.raster.at.first.val() {
+                self.known.next = self.after_whole.val();
+            }
+            if self.raster.at.valid.val() {
+                self.frame_known.next = self.known.val();
+                self.after_whole.next = self.raster.at.whole.val();
+            }
+        }
+
+        self.past_valid[0].next = self.raster.at.valid.val();
+        self.past_first[0].next = self.raster.at.first.val();
+        self.past_last[0].next = self.raster.at.last.val();
+        self.past_new_row[0].next = self.raster.at.valid.val() && self.raster.at.first_column.val();
+        self.past_correct[0].next =
+            self.known.val() && self.raster.at.intact.val() && !self.bypass.val();
+        for i in 1..self.past_valid.len() {
+            self.past_valid[i].next = self.past_valid[i - 1].val();
+            self.past_first[i].next = self.past_first[i - 1].val();
+            self.past_last[i].next = self.past_last[i - 1].val();
+        }
+        for i in 1..self.past_new_row.len() {
+            self.past_new_row[i].next = self.past_new_row[i - 1].val();
+        }
+        for i in 1..self.past_correct.len() {
+            self.past_correct[i].next = self.past_correct[i - 1].val();
+        }
+
+        for s in 0..self.previous_totals.len() {
+            self.totals_column[s].early[0].next = self.raster.at.column.val();
+            self.previous_totals[s].column.next = self.totals_column[s].late[0].val();
+            self.previous_totals[s].clear.next = false;
+            self.previous_totals[s].replace.next =
+                self.integrator.done_at.valid.val() && self.integrator.done_at.last_row.val();
+            Wires::join(&mut self.integrator.total, &mut self.previous_totals[s].replacement);
+        }
+        for s in 0..self.stored_totals.len() {
+            Wires::join(&mut self.totals, &mut self.stored_totals[s].early);
+        }
+        for r in 0..self.ramp.len() {
+            self.ramp[r].new_row.next = self.past_new_row[self.ramp_tap.index()].val();
+            self.ramp[r].first_row.next = self.past_first[self.ramp_tap.index()].val();
+        }
+        self.ceiling.new_row.next = self.past_new_row[self.curves_tap.index()].val();
+        self.ceiling.first_row.next = self.past_first[self.curves_tap.index()].val();
+        for r in 0..self.own_share.len() {
+            self.own_share[r].new_row.next = self.past_new_row[self.curves_tap.index()].val();
+            self.own_share[r].first_row.next = self.past_first[self.curves_tap.index()].val();
+        }
+        for c in 0..self.sensitivity.len() {
+            Wires::join(&mut self.tables, &mut self.sensitivity[c].tables);
+        }
+
+        for i in 0..self.lane.len() {
+            for s in 0..self.previous_totals.len() {
+                self.lane[i].total.next = self.previous_totals[s].stored[i].val();
+            }
+            for s in 0..self.stored_totals.len() {
+                self.lane[i].total.next = self.stored_totals[s].late[i].val();
+            }
+            for r in 0..self.ramp.len() {
+                self.lane[i].ramp.next = self.ramp[r].value.val();
+            }
+            for r in 0..self.own_share.len() {
+                self.lane[i].own_share.next = self.own_share[r].value.val();
+            }
+            self.lane[i].moment.next = self.integrator.moment[i].val();
+            self.lane[i].ceiling.next = self.ceiling.value.val();
+            self.lane[i].drive.next = self.waiting_drive.late[i].val();
+            self.sensitivity[i % self.channels.index()].index[i / self.channels.index()].next =
+                self.waiting_drive.late[i].val() >> self.index_shift.val();
+            self.lane[i].entry.next =
+                self.sensitivity[i % self.channels.index()].value[i / self.channels.index()].val();
+            self.lane[i].correct.next = self.past_correct[self.correct_tap.index()].val();
+            self.corrected.codes[i].next = self.lane[i].corrected.val();
+        }
+        self.corrected.valid.next = self.past_valid[self.output_tap.index()].val();
+        self.corrected.first.next = self.past_first[self.output_tap.index()].val();
+        self.corrected.last.next = self.past_last[self.output_tap.index()].val();
+    }
+}

@@ -1,0 +1,6 @@
+//! The circuits, each with its settings and its integer model. Cores read no files and print
+//! nothing.
+
+pub(crate) mod control;
+pub(crate) mod crosstalk;
+pub(crate) mod video;

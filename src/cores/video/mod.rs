@@ -1,0 +1,139 @@
+//! Video in and out, and the stream that runs between the stages of a controller.
+//!
+//! Inside a controller pixels never stall: every stage has a fixed latency and takes a beat on
+//! any clock. Back-pressure acts in one place, where [`VideoInput`] admits a beat only if the store
+//! at the pipeline's end has room for it.
+
+mod gamma;
+mod input;
+mod output;
+mod packet;
+mod raster;
+
+pub(crate) use gamma::{Gamma, GammaPlan};
+pub(crate) use input::VideoInput;
+pub(crate) use output::VideoOutput;
+pub(crate) use packet::Packet;
+pub(crate) use raster::{Position, Raster};
+
+use crate::hdl::prelude::*;
+
+/// The size of the picture and how it arrives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct VideoFormat {
+    /// A multiple of `pixels_per_clock`.
+    pub(crate) columns: usize,
+    pub(crate) rows: usize,
+    pub(crate) channels: usize,
+    pub(crate) pixels_per_clock: usize,
+}
+
+impl VideoFormat {
+    /// Codes in a beat. Lane `pixel * channels + channel`, with the channels R, G, B.
+    pub(crate) fn lanes(&self) -> usize {
+        self.pixels_per_clock * self.channels
+    }
+
+    /// Beats in a line.
+    pub(crate) fn line_beats(&self) -> usize {
+        self.columns / self.pixels_per_clock
+    }
+
+    /// Beats in a frame.
+    pub(crate) fn frame_beats(&self) -> usize {
+        self.line_beats() * self.rows
+    }
+
+    /// Codes in a line.
+    pub(crate) fn electrodes(&self) -> usize {
+        self.columns * self.channels
+    }
+
+    /// `base` for one channel; `base_red`, `base_green` or `base_blue` for three.
+    pub(crate) fn channel_name(&self, base: &str, channel: usize) -> String {
+        match self.channels {
+            1 => base.into(),
+            _ => format!("{base}_{}", ["red", "green", "blue"][channel]),
+        }
+    }
+
+    /// Where AXI4-Stream video, whose components run G, B, R, carries `lane`.
+    pub(crate) fn wire_lane(&self, lane: usize) -> usize {
+        lane / self.channels * self.channels + (lane + 2) % self.channels
+    }
+
+    fn wire_lanes(&self) -> Vec<Const> {
+        (0..self.lanes()).map(|lane| Const::new(self.wire_lane(lane))).collect()
+    }
+}
+
+/// An AXI4-Stream port: `<In, Out>` to receive, `<Out, In>` to send.
+pub(crate) struct StreamPort<F: Kind, B: Kind> {
+    pub(crate) tdata: Lanes<Signal<F>>,
+    pub(crate) tvalid: Signal<F, bool>,
+    /// With the first beat of a frame.
+    pub(crate) tuser: Signal<F, bool>,
+    /// With the last beat of a line.
+    pub(crate) tlast: Signal<F, bool>,
+    pub(crate) tready: Signal<B, bool>,
+}
+bundle!(StreamPort<F, B> { tdata, tvalid, tuser, tlast } back { tready });
+
+impl<F: Kind, B: Kind> StreamPort<F, B> {
+    /// A port of `lanes` values of `bits`; absent if either is 0.
+    pub(crate) fn new(lanes: usize, bits: u32) -> Self {
+        let present = lanes > 0 && bits > 0;
+        Self {
+            tdata: Lanes::new(lanes, Signal::new(bits)).in_whole_bytes(),
+            tvalid: Signal::default().only_if(present),
+            tuser: Signal::default().only_if(present),
+            tlast: Signal::default().only_if(present),
+            tready: Signal::default().only_if(present),
+        }
+    }
+}
+
+/// The stream between stages. Every frame starts with `first`. A line or a frame may be short,
+/// but never long.
+pub(crate) struct Pixels<K: Kind> {
+    /// The other signals hold a beat on this clock; otherwise they mean nothing.
+    pub(crate) valid: Signal<K, bool>,
+    /// The first beat of a frame.
+    pub(crate) first: Signal<K, bool>,
+    /// The last beat of a line.
+    pub(crate) last: Signal<K, bool>,
+    /// In the order of [`VideoFormat::lanes`].
+    pub(crate) codes: Lanes<Signal<K>>,
+}
+bundle!(Pixels<K> { valid, first, last, codes });
+
+impl<K: Kind> Pixels<K> {
+    /// The stream as ports, wires or registers with a reset.
+    pub(crate) fn new(format: VideoFormat, bits: u32) -> Self {
+        Self {
+            valid: Signal::default(),
+            first: Signal::default(),
+            last: Signal::default(),
+            codes: Lanes::new(format.lanes(), Signal::new(bits)),
+        }
+    }
+}
+
+impl Pixels<Clocked> {
+    /// A pipeline stage. The codes have no reset.
+    pub(crate) fn stage(format: VideoFormat, bits: u32) -> Self {
+        Self { codes: Lanes::new(format.lanes(), Reg::data(bits)), ..Self::new(format, bits) }
+    }
+}
+
+impl Pixels<Out> {
+    /// Ports straight from registers. The codes have no reset.
+    pub(crate) fn registered(format: VideoFormat, bits: u32) -> Self {
+        Self {
+            valid: Output::flag(),
+            first: Output::flag(),
+            last: Output::flag(),
+            codes: Lanes::new(format.lanes(), Output::data(bits)),
+        }
+    }
+}

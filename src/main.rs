@@ -1,0 +1,5 @@
+//! The `paneldrive` command.
+
+fn main() -> std::process::ExitCode {
+    paneldrive::cli::main()
+}

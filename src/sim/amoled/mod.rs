@@ -1,0 +1,129 @@
+//! `sim` for an active-matrix OLED panel: what the circuit's output does to the light.
+
+mod crosstalk;
+
+use super::{Run, Scenario};
+use crate::controller::amoled::AmoledPlan;
+use crate::cores::crosstalk::Store;
+use crate::cores::video::Packet;
+use crate::files::config::AmoledSetup;
+use crate::report::{Picture, Report, gamma_coded};
+use crate::{Error, Frame, Result};
+use std::rc::Rc;
+
+/// The light of each subpixel, with 1.0 for white: wanted, without correction, and with.
+pub(super) struct Light {
+    pub(super) target: Vec<f64>,
+    pub(super) before: Vec<f64>,
+    pub(super) after: Vec<f64>,
+}
+
+impl Scenario for AmoledSetup {
+    fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
+        let plan = &self.plan;
+        let schedule = run.schedule(if plan.store() == Some(Store::Line) { 2 } else { 1 });
+        let corrected = clock_through(plan, run, &schedule, report)?;
+        let picture = &run.pictures[run.pictures.len() - 1];
+
+        let drive = plan.gamma.apply(picture);
+        let white = plan.white_code as u16;
+        let target: Vec<_> =
+            drive.codes.iter().map(|code| f64::from(*code) / f64::from(white)).collect();
+        let shown = |drive: &Frame| match &self.supply {
+            Some(panel) => panel.light(drive, white, None),
+            None => drive.codes.iter().map(|code| f64::from(*code) / f64::from(white)).collect(),
+        };
+        let light = Light { before: shown(&drive), after: shown(&corrected), target };
+
+        let bits = plan.common.input_bits as usize;
+        let coded = |light: &[f64]| gamma_coded(light, picture, self.gamma, bits);
+        report.pictures(
+            "Pictures",
+            [
+                Picture::new("Target", picture.clone(), bits).saved_as("target.png"),
+                Picture::new("Without correction", coded(&light.before), bits)
+                    .saved_as("before.png"),
+                Picture::new("With correction", coded(&light.after), bits).saved_as("after.png"),
+            ],
+        );
+        crosstalk::report_errors(plan, &light, report);
+        if plan.store() == Some(Store::Line) && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
+            report.note(
+                "With `store = \"line\"` a frame is corrected from the one before, and the last \
+                 picture was shown only once. Add a frame to see it settle.",
+            );
+        }
+        let full_scale = ((1u32 << plan.output_bits) - 1) as u16;
+        let saturated = corrected.codes.iter().filter(|code| **code == full_scale).count();
+        if saturated > 0 && full_scale > white {
+            report.warning(format!(
+                "{saturated} subpixels reached the largest output code; raise `output.headroom_bits`."
+            ));
+        }
+        report.data("saturated_subpixels", saturated);
+        report.figure(
+            "codes_turned_black",
+            "Dark codes that give no drive",
+            "",
+            plan.gamma.codes_turned_black(),
+        );
+        Ok(())
+    }
+
+    /// A white window and a black one on grey: cross-talk shows as bands above and below them.
+    fn test_picture(&self) -> Option<(Frame, &'static str)> {
+        let (format, white) = (self.plan.common.format, (1u32 << self.plan.common.input_bits) - 1);
+        let picture =
+            Frame::from_fn(format.columns, format.rows, format.channels, |column, row, _| {
+                match (column * 10 / format.columns, row * 8 / format.rows) {
+                    (2 | 3, 1..=6) => white as u16,
+                    (6 | 7, 1..=6) => 0,
+                    _ => (white * 3 / 4) as u16,
+                }
+            });
+        self.plan.crosstalk.is_some().then_some((picture, "the built-in window pattern"))
+    }
+}
+
+/// Sends the scheduled pictures, holds every frame that comes out to the integer model, and
+/// returns the last.
+fn clock_through(
+    plan: &AmoledPlan,
+    run: &mut Run,
+    schedule: &[usize],
+    report: &mut Report,
+) -> Result<Frame> {
+    let format = plan.common.format;
+    let beats = format.frame_beats() as u64;
+    let stored = u64::from(plan.store() == Some(Store::Field));
+    let mut rig = run.rig(plan, beats * (schedule.len() as u64 + stored))?;
+    let packets: Vec<_> =
+        run.pictures.iter().map(|frame| Rc::new(Packet::of_frame(frame, format))).collect();
+    schedule.iter().for_each(|picture| rig.video.push(packets[*picture].clone()));
+
+    let mut last = None;
+    for (index, picture) in schedule.iter().enumerate() {
+        let due = beats * (index as u64 + 1);
+        rig.run_until(3 * beats + 300_000, |rig| {
+            rig.output.as_ref().is_none_or(|sink| sink.received >= due)
+        })?;
+        let before = index.checked_sub(1).map(|index| &run.pictures[schedule[index]]);
+        let expected = plan.apply(&run.pictures[*picture], before);
+        let packet = rig.output.as_mut().and_then(|sink| sink.packets.pop());
+        if packet.and_then(|packet| packet.to_frame(format)).as_ref() != Some(&expected) {
+            return Err(Error::failed(format!(
+                "frame {} differs from the integer model",
+                index + 1
+            )));
+        }
+        last = Some(expected);
+    }
+    let clocks = rig.bench.clocks();
+    report.summary(format!(
+        "{} frames in {clocks} clocks, each equal to the integer model",
+        schedule.len()
+    ));
+    report.data("frames", schedule.len()).data("clocks", clocks);
+    run.finish(rig, report)?;
+    last.ok_or(Error::input("there is no frame to show"))
+}

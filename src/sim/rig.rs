@@ -1,0 +1,132 @@
+//! A controller on a bench, with a driver on each of its streams and on its bus.
+
+use super::bus::BusMaster;
+use super::{Bench, Sink, Source};
+use crate::controller::Controller;
+use crate::cores::control::standard::{CONTROL, ENABLE};
+use crate::cores::control::{RegisterPort, TableSet};
+use crate::cores::video::{Packet, VideoFormat};
+use crate::hdl::AsBlock;
+use crate::{Error, Frame, Result};
+use indicatif::ProgressBar;
+
+/// No access may take longer than the copy of every small table.
+const BUS_PATIENCE: u64 = 1 << 19;
+
+/// Everything outside a controller but its panel. [`Rig::step`] runs one clock; read the panel's
+/// pins from `bench` after it, and set any inputs of the panel's own before it.
+pub(crate) struct Rig<B: AsBlock + ?Sized = dyn AsBlock> {
+    pub(crate) bench: Bench<B>,
+    pub(crate) video: Source,
+    /// On `m_axis_video`, if the controller has one.
+    pub(crate) output: Option<Sink>,
+    /// One for each of [`Controller::side_streams`], repeating its packet.
+    pub(crate) side: Vec<Source>,
+    pub(crate) bus: Option<BusMaster>,
+    pub(crate) progress: ProgressBar,
+    format: VideoFormat,
+}
+
+impl Rig {
+    /// The controller in the Rust engine, just out of reset.
+    pub(crate) fn new(controller: &dyn Controller) -> Result<Self> {
+        Self::on(Bench::boxed(controller.block(), &controller.common().name)?, controller)
+    }
+
+    /// The same, with every clock recorded for a test bench.
+    pub(crate) fn recorded(controller: &dyn Controller) -> Result<Self> {
+        let mut bench = Bench::boxed(controller.block(), &controller.common().name)?;
+        bench.record();
+        Self::on(bench, controller)
+    }
+}
+
+impl<B: AsBlock + ?Sized> Rig<B> {
+    /// Connects the drivers to `bench`, which holds `controller`'s block, and resets it.
+    pub(crate) fn on(mut bench: Bench<B>, controller: &dyn Controller) -> Result<Self> {
+        let mut side = Vec::new();
+        for (prefix, packet) in controller.side_streams() {
+            let mut source = Source::new(&bench, prefix)?;
+            source.repeat = true;
+            source.push(packet);
+            side.push(source);
+        }
+        let bus = BusMaster::new(&mut bench, controller.common().bus)?;
+        bench.reset();
+        Ok(Self {
+            video: Source::new(&bench, "s_axis_video")?,
+            output: Sink::new(&bench, "m_axis_video").ok(),
+            side,
+            bus,
+            progress: ProgressBar::hidden(),
+            format: controller.common().format,
+            bench,
+        })
+    }
+
+    /// Does what software must do before video runs: if the tables are not preloaded, loads them
+    /// and enables the controller.
+    pub(crate) fn start(&mut self, controller: &dyn Controller) -> Result<()> {
+        if controller.common().preload {
+            return Ok(());
+        }
+        TableSet::of(controller.registers()).load(self)?;
+        self.write(CONTROL, 1 << ENABLE)
+    }
+
+    /// Queues a frame at the video input.
+    pub(crate) fn send(&mut self, frame: &Frame) {
+        self.video.push(Packet::of_frame(frame, self.format));
+    }
+
+    pub(crate) fn step(&mut self) {
+        let bench = &mut self.bench;
+        self.video.drive(bench);
+        self.side.iter_mut().for_each(|source| source.drive(bench));
+        self.output.iter_mut().for_each(|sink| sink.drive(bench));
+        self.bus.iter_mut().for_each(|bus| bus.drive(bench));
+        bench.cycle();
+        self.video.observe(bench);
+        self.side.iter_mut().for_each(|source| source.observe(bench));
+        self.output.iter_mut().for_each(|sink| sink.observe(bench));
+        self.bus.iter_mut().for_each(|bus| bus.observe(bench));
+        if bench.clocks().is_multiple_of(4096) {
+            self.progress.set_position(bench.clocks());
+        }
+    }
+
+    /// Steps until `done`, or fails after `patience` clocks.
+    pub(crate) fn run_until(
+        &mut self,
+        patience: u64,
+        mut done: impl FnMut(&mut Self) -> bool,
+    ) -> Result<()> {
+        for _ in 0..patience {
+            if done(self) {
+                return Ok(());
+            }
+            self.step();
+        }
+        Err(Error::failed(format!("the circuit did not finish within {patience} clocks")))
+    }
+
+    /// One access, while the streams run on.
+    fn access(&mut self, address: u32, word: Option<u32>) -> Result<u32> {
+        let bus = self.bus.as_mut().ok_or(Error::setting("control.bus", "there is no bus"))?;
+        bus.push(address, word);
+        self.run_until(BUS_PATIENCE, |rig| rig.bus.as_ref().is_none_or(BusMaster::is_done))?;
+        let answer = self.bus.as_mut().and_then(|bus| bus.answers.pop()).unwrap_or(Err(address));
+        answer.map_err(|address| Error::failed(format!("the bus refused address {address:#x}")))
+    }
+}
+
+impl<B: AsBlock + ?Sized> RegisterPort for Rig<B> {
+    fn read(&mut self, address: u32) -> Result<u32> {
+        self.access(address, None)
+    }
+
+    fn write_words(&mut self, address: u32, words: &[u32]) -> Result<()> {
+        let mut accesses = (address..).step_by(4).zip(words);
+        accesses.try_for_each(|(address, word)| self.access(address, Some(*word)).map(drop))
+    }
+}
