@@ -2,7 +2,8 @@
 
 use super::{Program, Project, Shortage};
 use crate::board::{Area, Device, Family};
-use crate::sim::{AsBlock, Bench, cosim};
+use crate::hdl::AsBlock;
+use crate::sim::{Bench, cosim};
 use crate::verilog::{Source, Sources};
 use crate::{Error, Result, tool};
 
