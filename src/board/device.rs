@@ -66,12 +66,16 @@ impl Device {
         device("asic-osu018", Family::Asic, "", "", [usize::MAX; 4]),
     ];
 
+    /// The names of all devices, as a list to print.
+    pub(crate) fn names() -> String {
+        Self::ALL.map(|device| device.name).join(", ")
+    }
+
     /// The device called `name`, in any letter case.
     pub(crate) fn named(name: &str) -> Result<Self> {
         let found = Self::ALL.into_iter().find(|device| device.name.eq_ignore_ascii_case(name));
         found.ok_or_else(|| {
-            let names = Self::ALL.map(|device| device.name).join(", ");
-            Error::input(format!("there is no device `{name}`. The devices are: {names}"))
+            Error::input(format!("there is no device `{name}`. The devices are: {}", Self::names()))
         })
     }
 

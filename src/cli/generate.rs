@@ -1,7 +1,8 @@
 //! `paneldrive gen`.
 
-use super::{say, warn};
+use super::{say, synth, warn};
 use crate::Result;
+use crate::board::{Board, BoardPlan, flow};
 use crate::cores::control::TableSet;
 use crate::files::config::Config;
 use crate::files::output::OutputFolder;
@@ -21,6 +22,10 @@ pub(super) struct Arguments {
     /// The folder to write
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// Also write a whole project for this board into DIR/board: icebreaker, ulx3s, arty-a7, or the
+    /// path of a board file
+    #[arg(long, value_name = "NAME")]
+    board: Option<String>,
     /// The length of the test bench [default: a few frames, or as much as stays small]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=50_000_000))]
     bench_clocks: Option<u64>,
@@ -32,6 +37,9 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     let (common, map) = (controller.common(), controller.registers());
     let name = &common.name;
     warn(config);
+    if let Some(board) = &arguments.board {
+        synth::write_board(&BoardPlan::new(config, Board::named(board)?)?, &folder, "board/")?;
+    }
 
     let (rig, complete) = exercise(controller, arguments.bench_clocks)?;
     let sources = rig.bench.sources();
@@ -42,6 +50,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     }
     folder.write("manifest.json", format!("{:#}\n", package::manifest(&sources, controller)))?;
     folder.write(format!("{name}.core"), package::fusesoc_core(&sources, common.kind))?;
+    folder.write(format!("{name}.sdc"), flow::sdc(&sources, controller.clock_mhz()))?;
     if map.has_bus() {
         folder.write(format!("{name}.h"), registers::c_header(name, map))?;
         folder.write(format!("{name}.svd"), registers::svd(name, map))?;
@@ -59,6 +68,10 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         "Wrote {name} to {place}: {modules} modules, and {bench_file} of {} clocks",
         rig.bench.clocks()
     ));
+    if arguments.board.is_some() {
+        let page = arguments.output.join("board/wiring.md");
+        say(format!("  {} says how to wire and build the board's project", page.display()));
+    }
     if !complete {
         let clocks = controller.exercise_clocks();
         say(format!(

@@ -4,6 +4,7 @@ mod calibrate;
 mod generate;
 mod init;
 mod simulate;
+mod synth;
 
 use crate::files::config::Config;
 use crate::{Error, Result};
@@ -38,6 +39,7 @@ enum Command {
     Init(init::Arguments),
     Gen(generate::Arguments),
     Sim(simulate::Arguments),
+    Synth(synth::Arguments),
     Calibrate(calibrate::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(paneldrive completions bash)")]
@@ -75,6 +77,9 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Sim(arguments) => {
             with_config(&arguments.config, |config| simulate::run(&arguments, config))
+        }
+        Command::Synth(arguments) => {
+            with_config(&arguments.config, |config| synth::run(&arguments, config))
         }
         Command::Calibrate(arguments) => {
             with_config(&arguments.config, |config| calibrate::run(&arguments, config))

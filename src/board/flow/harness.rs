@@ -19,7 +19,7 @@ pub(super) fn around(core: &Sources, top: &str) -> String {
         *used += port.width;
     }
     format!(
-        include_str!("../../../synth/harness.v"),
+        include_str!("../../../synth/harness.v.in"),
         top = top,
         core = core.top,
         instance = INSTANCE,

@@ -56,7 +56,7 @@ impl Project {
         format!("{}.{extension}", self.sources.top)
     }
 
-    pub(super) fn bitstream_file(&self) -> String {
+    pub(crate) fn bitstream_file(&self) -> String {
         let extension = if self.device.family == Family::Ice40 { "bin" } else { "bit" };
         format!("{}.{extension}", self.sources.top)
     }

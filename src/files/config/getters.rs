@@ -119,6 +119,11 @@ impl Section<'_> {
         self.optional(key, &text(), None)
     }
 
+    /// A list of texts, if the key is set.
+    pub fn texts(&self, key: &str) -> Result<Option<Vec<String>>> {
+        self.several(key, &text(), None, None)
+    }
+
     /// Any text that must be set.
     pub fn required_text(&self, key: &str) -> Result<String> {
         self.required(key, &text())

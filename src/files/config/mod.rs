@@ -1,6 +1,7 @@
 //! The configuration file: a typed reader whose errors point at a line, and the sections it reads.
 
 mod amoled;
+mod board;
 mod crosstalk;
 mod document;
 mod getters;

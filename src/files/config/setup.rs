@@ -1,6 +1,7 @@
 //! A whole configuration: the sections that every panel has, and then those of its kind.
 
 use super::amoled::AmoledSetup;
+use super::board::BoardSettings;
 use super::{Document, Section};
 use crate::Result;
 use crate::controller::{Common, Controller};
@@ -28,6 +29,7 @@ const KINDS: &[(&str, Reader)] =
 pub(crate) struct Config {
     pub(crate) document: Document,
     pub(crate) setup: Setup,
+    pub(crate) board: BoardSettings,
 }
 
 impl Config {
@@ -42,8 +44,9 @@ impl Config {
 
     fn read(document: Document) -> Result<Self> {
         let setup = read_setup(&document.root()).map_err(|error| document.locate(error))?;
+        let board = BoardSettings::read(&document.root())?;
         document.finish()?;
-        Ok(Self { document, setup })
+        Ok(Self { document, setup, board })
     }
 
     pub(crate) fn controller(&self) -> &dyn Controller {

@@ -1,0 +1,126 @@
+//! The board's top block.
+
+use super::BoardPlan;
+use super::changeover::Changeover;
+use super::picture::TestPicture;
+use super::pll::Pll;
+use super::reset::ResetTimer;
+use super::self_test::SelfTest;
+use super::socket::Socket;
+use crate::hdl::prelude::*;
+use crate::verilog::Direction;
+
+/// A controller with a clock, a reset, a picture, a self-test and a serial link.
+///
+/// ```text
+/// oscillator ─► (PLL) ─► aclk          button ─► reset timer ─► aresetn
+///
+/// test picture ─► changeover ─► controller ─┬─► panel_out
+///                  ▲      │         ▲       └─► self-test ─► LEDs
+/// serial ◄─► bridge ◄─────┘ ◄─ bus ─┘
+/// ```
+///
+/// The self-test needs every clock to be as it was simulated, so until it ends the serial input
+/// reads as idle and the panel's inputs as 0. Without a PLL, the oscillator is the port `aclk`.
+#[derive(LogicBlock)]
+pub(crate) struct BoardTop {
+    oscillator: Input<bool>,
+    /// No input need be synchronous to the clock.
+    button: Input<bool>,
+    serial_rx: Input<bool>,
+    serial_tx: Output<bool>,
+    pass_led: Output<bool>,
+    fail_led: Output<bool>,
+    panel_out: Lanes<Output<bool>>,
+    panel_in: Lanes<Input<bool>>,
+    aclk: Wire<bool>,
+    aresetn: ResetWire,
+    pll: Vec<Pll>,
+    reset: ResetTimer,
+    picture: TestPicture,
+    changeover: Changeover,
+    core: Socket,
+    self_test: SelfTest,
+    tested: Reg<bool>,
+    /// For each pin, its bit among the panel's ports, and whether it is inverted.
+    out_bit: Vec<Const>,
+    out_inverted: Vec<Const<bool>>,
+    in_bit: Vec<Const>,
+    in_inverted: Vec<Const<bool>>,
+    pressed_low: Const<bool>,
+    lit_low: Const<bool>,
+    is_stream: Const<bool>,
+}
+
+impl BoardTop {
+    pub(crate) fn new(plan: &BoardPlan) -> Self {
+        let (board, panel, common) = (&plan.board, &plan.panel, plan.config.controller().common());
+        let bits = |way| plan.pins(way).map(|pin| Const::new(pin.bit)).collect();
+        let inverted = |way| plan.pins(way).map(|pin| Const::flag(pin.active_low)).collect();
+        Self {
+            oscillator: Input::default().only_if(plan.pll.is_some()),
+            button: Input::default().only_if(board.button.is_some()),
+            serial_rx: Input::default(),
+            serial_tx: Output::default(),
+            pass_led: Output::default(),
+            fail_led: Output::default().only_if(board.fail_led.is_some()),
+            panel_out: Lanes::new(plan.pins(Direction::Output).count(), Output::default()),
+            panel_in: Lanes::new(plan.pins(Direction::Input).count(), Input::default()),
+            aclk: Wire::default().only_if(plan.pll.is_some()),
+            aresetn: ResetWire::default(),
+            pll: plan.pll.into_iter().map(Pll::new).collect(),
+            reset: ResetTimer::default(),
+            picture: TestPicture::new(common.format, common.input_bits),
+            changeover: Changeover::new(common, panel),
+            core: Socket::new(plan.config, panel),
+            self_test: SelfTest::new(panel.bits(Direction::Output), plan.expected),
+            tested: Reg::default(),
+            out_bit: bits(Direction::Output),
+            out_inverted: inverted(Direction::Output),
+            in_bit: bits(Direction::Input),
+            in_inverted: inverted(Direction::Input),
+            pressed_low: Const::flag(board.button.as_ref().is_some_and(|button| button.active_low)),
+            lit_low: Const::flag(board.pass_led.active_low),
+            is_stream: Const::flag(panel.find("m_axis_video_tdata").is_some()),
+        }
+    }
+}
+
+impl Logic for BoardTop {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("A controller on a board, with a test picture, a self-test and a serial link.");
+        self.reset.steady.next = self.button.val() == self.pressed_low.val();
+        for i in 0..self.pll.len() {
+            self.pll[i].oscillator.next = self.oscillator.val();
+            self.aclk.next = self.pll[i].clock.val();
+            self.reset.steady.next = self.reset.steady.val() && self.pll[i].locked.val();
+        }
+        self.aresetn.next = self.reset.running.val();
+
+        Wires::join(&mut self.picture.stream, &mut self.changeover.picture);
+        self.picture.stop.next = self.changeover.stop.val();
+        Wires::join(&mut self.changeover.video, &mut self.core.video);
+        Wires::join(&mut self.core.drive, &mut self.changeover.drive);
+        // BRIDGE
+        self.serial_tx.next = true;
+
+        self.self_test.valid.next = self.core.drive.tvalid.val() || !self.is_stream.val();
+        Wires::join(&mut self.core.to_panel, &mut self.self_test.bits);
+        self.tested.next = self.self_test.passed.val() || self.self_test.failed.val();
+        self.pass_led.next = self.self_test.passed.val() ^ self.lit_low.val();
+        self.fail_led.next = self.self_test.failed.val() ^ self.lit_low.val();
+
+        for i in 0..self.panel_out.len() {
+            self.panel_out[i].next =
+                self.core.to_panel[self.out_bit[i].index()].val() ^ self.out_inverted[i].val();
+        }
+        for i in 0..self.core.from_panel.len() {
+            self.core.from_panel[i].next = false;
+        }
+        for i in 0..self.panel_in.len() {
+            self.core.from_panel[self.in_bit[i].index()].next =
+                self.tested.val() && (self.panel_in[i].val() ^ self.in_inverted[i].val());
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Which of a controller's ports go to which header pins.
+
+use super::flow::{Resource, Shortage};
+use super::{Board, advise};
+use crate::files::config::Config;
+use crate::verilog::{Direction, Port};
+use crate::{Error, Result};
+
+/// The ports of any kind of controller that face the panel.
+pub(super) const PANEL_PORTS: [&str; 18] = [
+    "m_axis_video_tdata",
+    "m_axis_video_tvalid",
+    "m_axis_video_tuser",
+    "m_axis_video_tlast",
+    "frame_start",
+    "row_select",
+    "row_level",
+    "reference",
+    "column_on",
+    "column_discharge",
+    "column_precharge",
+    "column_sink",
+    "precharge",
+    "sample",
+    "trim_source",
+    "trim_sink",
+    "too_high",
+    "too_low",
+];
+
+/// The ports of a controller that face the panel. In each direction they form one row of bits,
+/// port after port and lane after lane, without padding.
+#[derive(Debug, Clone)]
+pub(super) struct PanelPorts(Vec<Port>);
+
+fn bits(port: &Port) -> usize {
+    port.lanes * port.lane_width as usize
+}
+
+impl PanelPorts {
+    pub(super) fn among(ports: &[Port]) -> Self {
+        let find = |name: &&str| ports.iter().find(|port| port.name == *name);
+        Self(PANEL_PORTS.iter().filter_map(find).cloned().collect())
+    }
+
+    /// The ports in one direction, each with the place of its first bit.
+    pub(super) fn row(&self, direction: Direction) -> impl Iterator<Item = (&Port, usize)> {
+        let ports = self.0.iter().filter(move |port| port.direction == direction);
+        ports.scan(0, |next, port| Some((port, std::mem::replace(next, *next + bits(port)))))
+    }
+
+    pub(super) fn bits(&self, direction: Direction) -> usize {
+        self.row(direction).map(|(port, _)| bits(port)).sum()
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<(&Port, usize)> {
+        let mut all = self.row(Direction::Output).chain(self.row(Direction::Input));
+        all.find(|(port, _)| port.name == name)
+    }
+
+    /// What a panel of this kind needs: nothing for a video stream, and for a passive matrix only
+    /// the row and column switches.
+    fn usual(&self, kind: &str) -> Vec<String> {
+        let names = self.0.iter().map(|port| port.name.clone());
+        match kind {
+            "amoled" => Vec::new(),
+            "pmoled" => vec!["row_select".into(), "column_on".into()],
+            _ => names.filter(|name| name != "frame_start").collect(),
+        }
+    }
+}
+
+/// One bit of a port, on one pin of a header.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct Connection {
+    /// Such as `row_select[3]`.
+    pub(crate) signal: String,
+    pub(crate) direction: Direction,
+    pub(crate) active_low: bool,
+    pub(crate) header: String,
+    pub(crate) label: String,
+    pub(crate) pin: String,
+    /// Its place among the [`PanelPorts`] of its direction.
+    #[serde(skip)]
+    pub(super) bit: usize,
+}
+
+/// Lays the chosen ports on the headers in order. Each starts a header if all then fit.
+pub(super) fn connect(
+    panel: &PanelPorts,
+    config: &Config,
+    board: &Board,
+) -> Result<Vec<Connection>> {
+    let (settings, kind) = (&config.board, config.controller().common().kind);
+    let names = settings.ports.clone().unwrap_or_else(|| panel.usual(kind));
+    let mut ports = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let refuse = |why: String| Error::setting("board.ports", format!("`{name}` {why}"));
+        if names[..index].contains(name) {
+            return Err(refuse("is listed twice".into()));
+        }
+        ports.push(panel.find(name).ok_or_else(|| {
+            let known: Vec<_> = panel.0.iter().map(|port| port.name.as_str()).collect();
+            refuse(format!("is not among this controller's panel ports: {}", known.join(", ")))
+        })?);
+    }
+    if let Some(name) = settings.active_low.iter().find(|name| !names.contains(name)) {
+        let reason = format!("`{name}` is not among the ports with pins: {}", names.join(", "));
+        return Err(Error::setting("board.active_low", reason));
+    }
+
+    let sites: Vec<_> = (board.headers.iter())
+        .flat_map(|header| header.pins.iter().enumerate().map(move |(at, pin)| (header, at, pin)))
+        .collect();
+    let lay = |aligned: bool| {
+        let mut free = sites.iter().peekable();
+        let mut connections = Vec::new();
+        for &(port, first) in &ports {
+            while free.next_if(|(_, at, _)| aligned && *at > 0).is_some() {}
+            for bit in 0..bits(port) {
+                let (header, _, (label, pin)) = free.next()?;
+                let index = if port.width > 1 { format!("[{bit}]") } else { String::new() };
+                connections.push(Connection {
+                    signal: format!("{}{index}", port.name),
+                    direction: port.direction,
+                    active_low: settings.active_low.contains(&port.name),
+                    header: header.name.clone(),
+                    label: label.clone(),
+                    pin: pin.clone(),
+                    bit: first + bit,
+                });
+            }
+        }
+        Some(connections)
+    };
+    lay(true).or_else(|| lay(false)).ok_or_else(|| {
+        let each: Vec<_> = ports.iter().map(|(p, _)| format!("{} {}", p.name, bits(p))).collect();
+        let needed: usize = ports.iter().map(|(port, _)| bits(port)).sum();
+        let numbers = format!(
+            "the design needs {needed} pins ({}), and the headers of {} have {}",
+            each.join(", "),
+            board.name,
+            sites.len()
+        );
+        advise(config, Shortage { resource: Resource::Pins, numbers })
+    })
+}
+
+impl Connection {
+    /// The heads of a table of [`Connection::cells`].
+    pub(crate) const HEADS: [&str; 5] = ["Signal", "Header", "Header pin", "FPGA pin", "Level"];
+
+    pub(crate) fn cells(&self) -> Vec<String> {
+        let way = if self.direction == Direction::Input { "input" } else { "output" };
+        let level = format!("{way}{}", if self.active_low { ", inverted" } else { "" });
+        [&self.signal, &self.header, &self.label, &self.pin, &level].map(String::clone).into()
+    }
+}
