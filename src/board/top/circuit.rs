@@ -102,7 +102,13 @@ impl Logic for BoardTop {
         self.picture.stop.next = self.changeover.stop.val();
         Wires::join(&mut self.changeover.video, &mut self.core.video);
         Wires::join(&mut self.core.drive, &mut self.changeover.drive);
-        // BRIDGE
+        for i in 0..self.changeover.host.tdata.len() {
+            self.changeover.host.tdata[i].next = 0;
+        }
+        self.changeover.host.tvalid.next = false;
+        self.changeover.host.tuser.next = false;
+        self.changeover.host.tlast.next = false;
+        self.changeover.result.tready.next = true;
         self.serial_tx.next = true;
 
         self.self_test.valid.next = self.core.drive.tvalid.val() || !self.is_stream.val();
