@@ -44,6 +44,9 @@ enum Style {
 }
 
 impl Plot {
+    /// A point at which a line is broken.
+    pub const GAP: (f64, f64) = (f64::NAN, f64::NAN);
+
     /// An empty plot. Put units in the axes' labels.
     pub fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
         let (x_label, y_label) = (x_label.into(), y_label.into());
@@ -128,15 +131,22 @@ impl Plot {
         let placed = |curve: &Curve| -> Vec<(f64, f64)> {
             let points =
                 curve.points.iter().map(|&(x, y)| (place(x, self.log_x), place(y, self.log_y)));
-            points.filter(|(x, y)| x.abs() < 1e100 && y.abs() < 1e100).collect()
+            points.collect()
         };
         let curves: Vec<_> = self.curves.iter().map(placed).collect();
-        let (left, right) = extent(curves.iter().flatten().map(|point| point.0));
-        let (low, high) = extent(curves.iter().flatten().map(|point| point.1));
+        let is_gap = |(x, y): &(f64, f64)| !(x.abs() < 1e100 && y.abs() < 1e100);
+        let shown = || curves.iter().flatten().filter(|point| !is_gap(point));
+        let (left, right) = extent(shown().map(|point| point.0));
+        let (low, high) = extent(shown().map(|point| point.1));
         let room = (high - low) * 0.05;
         let bottom = if low == 0.0 { low } else { low - room };
         let label = |at: f64, log: bool, span: f64| {
             if log { readable(10f64.powf(at)) } else { on_scale(at, span) }
+        };
+
+        // No more labels than decades, so that they fall on powers of ten.
+        let labels = |log: bool, span: f64, most: usize| {
+            if log && span > 2.0 { most.min(span as usize + 1) } else { most }
         };
 
         let area = SVGBackend::with_string(svg, (900, 360)).into_drawing_area();
@@ -152,25 +162,29 @@ impl Plot {
             .bold_line_style(RGBColor(228, 231, 235))
             .axis_style(RGBColor(140, 146, 156))
             .label_style(("sans-serif", 16))
-            .y_labels(8)
+            .x_labels(labels(self.log_x, right - left, 10))
+            .y_labels(labels(self.log_y, high + room - bottom, 8))
             .x_desc(&self.x_label)
             .y_desc(&self.y_label)
             .x_label_formatter(&|&x| label(x, self.log_x, right - left))
             .y_label_formatter(&|&y| label(y, self.log_y, high - low))
             .draw()?;
         for ((points, curve), (_, [red, green, blue])) in
-            curves.into_iter().zip(&self.curves).zip(self.legend())
+            curves.iter().zip(&self.curves).zip(self.legend())
         {
             let colour = RGBColor(red, green, blue);
-            if curve.style == Style::Bars {
-                chart.draw_series([Polygon::new(points.clone(), colour.mix(0.25))])?;
+            for piece in points.split(is_gap).filter(|piece| !piece.is_empty()) {
+                if curve.style == Style::Bars {
+                    chart.draw_series([Polygon::new(piece, colour.mix(0.25))])?;
+                }
+                let piece = piece.iter().copied();
+                match curve.style {
+                    Style::Dots => {
+                        chart.draw_series(piece.map(|at| Circle::new(at, 3, colour.filled())))?
+                    }
+                    _ => chart.draw_series(LineSeries::new(piece, colour.stroke_width(2)))?,
+                };
             }
-            match curve.style {
-                Style::Dots => chart.draw_series(
-                    points.into_iter().map(|at| Circle::new(at, 3, colour.filled())),
-                )?,
-                _ => chart.draw_series(LineSeries::new(points, colour.stroke_width(2)))?,
-            };
         }
         area.present()
     }

@@ -1,4 +1,5 @@
 //! The product from outside: the commands, and their output in other people's tools.
 
+mod calibration;
 mod commands;
 mod support;

@@ -17,6 +17,8 @@ pub(crate) struct AmoledSetup {
     pub(crate) gamma: f64,
     /// The supply lines and devices. Without `[crosstalk]` they are ideal.
     pub(crate) supply: Option<Panel>,
+    /// Where those values came from, and what they become with age.
+    pub(crate) crosstalk: Option<CrosstalkSection>,
 }
 
 impl AmoledSetup {
@@ -47,7 +49,8 @@ impl AmoledSetup {
         Ok(Self {
             plan: AmoledPlan::new(common, bits, table, stage),
             gamma,
-            supply: crosstalk.map(|section| section.panel),
+            supply: crosstalk.as_ref().map(|section| section.panel.clone()),
+            crosstalk,
         })
     }
 }

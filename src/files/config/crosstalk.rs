@@ -1,6 +1,7 @@
 //! The `[crosstalk]` section.
 
 use super::Section;
+use super::devices::{self, Structures};
 use crate::Result;
 use crate::controller::Common;
 use crate::cores::control::Bus;
@@ -14,11 +15,15 @@ const MAX_FIELD: usize = 7680 * 4320 * 3;
 
 /// The corrector's structure, and the panel it corrects.
 #[derive(Debug, Clone)]
-pub(super) struct CrosstalkSection {
+pub(crate) struct CrosstalkSection {
     addressing: Addressing,
     feed: Feed,
     store: Store,
-    pub(super) panel: Panel,
+    pub(crate) panel: Panel,
+    /// For each channel, the test structures from which its device values came.
+    pub(crate) structures: Vec<Structures>,
+    /// The same panel later in its life, for `sim`.
+    pub(crate) aged: Option<Panel>,
 }
 
 impl CrosstalkSection {
@@ -48,9 +53,19 @@ impl CrosstalkSection {
             );
             return Err(section.error("store", reason));
         }
-        let devices = read_devices(section, common.format.channels)?;
+        let (devices, structures) = devices::read(section, common.format, None)?;
         let panel = Panel { addressing: addressing.1, feed: feed.1, devices };
-        Ok(Self { addressing: addressing.0, feed: feed.0, store, panel })
+        let aged = section.child("aged")?;
+        if aged.is_some() && common.bus == Bus::None {
+            return Err(
+                section.error("aged", "the table is reloaded over the bus, so set `control.bus`")
+            );
+        }
+        let aged = aged
+            .map(|aged| devices::read(&aged, common.format, Some(&panel.devices)))
+            .transpose()?;
+        let aged = aged.map(|(devices, _)| Panel { devices, ..panel });
+        Ok(Self { addressing: addressing.0, feed: feed.0, store, panel, structures, aged })
     }
 
     /// The corrector for drives up to `peak`, where `white` is the peak current.
@@ -70,28 +85,23 @@ impl CrosstalkSection {
             output_bits,
             reloadable: common.bus != Bus::None,
         };
-        CrosstalkPlan::new(settings, &|channel, drive| {
-            device_coupling(&self.panel.devices[channel], drive as f64 / white as f64)
-        })
+        corrector_for(&self.panel, settings, white)
     }
 }
 
-fn read_devices(section: &Section, channels: usize) -> Result<Vec<Device>> {
-    let ohms = section.per_channel("segment_ohms", 0.0..=1e6, 2.29, channels)?;
-    let current = section.per_channel("peak_current_ua", 1e-6..=1e6, 8.0, channels)?;
-    let lambda = section.per_channel("tft_lambda", 0.0..=10.0, 0.05, channels)?;
-    let threshold = section.per_channel("oled_threshold_v", 0.0..=100.0, 2.0, channels)?;
-    let peak = section.per_channel("oled_peak_v", 0.0..=100.0, 4.0, channels)?;
-    if let Some(c) = (0..channels).find(|c| peak[*c] <= threshold[*c]) {
-        let reason = format!("{} V is not above `oled_threshold_v`, {} V", peak[c], threshold[c]);
-        return Err(section.error("oled_peak_v", reason));
-    }
-    let device = |c: usize| Device::built_in(ohms[c], current[c], lambda[c], threshold[c], peak[c]);
-    Ok((0..channels).map(device).collect())
+/// The corrector with the table that suits `panel`, where `white` drives the peak current.
+pub(crate) fn corrector_for(
+    panel: &Panel,
+    settings: CrosstalkSettings,
+    white: i64,
+) -> Result<CrosstalkPlan> {
+    CrosstalkPlan::new(settings, &|channel, drive| {
+        device_coupling(&panel.devices[channel], drive as f64 / white as f64)
+    })
 }
 
 /// The table's value at `level` of the peak current, from the slopes of the devices' curves there.
-fn device_coupling(device: &Device, level: f64) -> f64 {
+pub(crate) fn device_coupling(device: &Device, level: f64) -> f64 {
     let (current, oled) = (level * device.peak_current_a, device.oled);
     let above_threshold = (oled.peak_v - oled.threshold_v) * level.powf(oled.exponent.recip());
     let mu = if level > 0.0 { oled.exponent * current / above_threshold } else { 0.0 };

@@ -3,6 +3,7 @@
 mod amoled;
 mod board;
 mod crosstalk;
+mod devices;
 mod document;
 mod getters;
 mod identifier;
@@ -13,6 +14,8 @@ mod setup;
 mod tree;
 
 pub(crate) use amoled::AmoledSetup;
+pub(crate) use crosstalk::{corrector_for, device_coupling};
+pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};
 pub(crate) use section::Section;
 pub(crate) use setup::{Config, Setup};

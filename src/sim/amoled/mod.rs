@@ -1,8 +1,10 @@
 //! `sim` for an active-matrix OLED panel: what the circuit's output does to the light.
 
+mod ageing;
 mod crosstalk;
+mod structures;
 
-use super::{Run, Scenario};
+use super::{Run, Scenario, Verdict};
 use crate::controller::amoled::AmoledPlan;
 use crate::cores::crosstalk::Store;
 use crate::cores::video::Packet;
@@ -21,6 +23,8 @@ pub(super) struct Light {
 impl Scenario for AmoledSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
         let plan = &self.plan;
+        ageing::simulate(self, run, report)?;
+        structures::summarise(self, report);
         let schedule = run.schedule(if plan.store() == Some(Store::Line) { 2 } else { 1 });
         let corrected = clock_through(plan, run, &schedule, report)?;
         let picture = &run.pictures[run.pictures.len() - 1];
@@ -68,6 +72,10 @@ impl Scenario for AmoledSetup {
             plan.gamma.codes_turned_black(),
         );
         Ok(())
+    }
+
+    fn calibrate(&self, report: &mut Report) -> Result<Verdict> {
+        Ok(structures::calibrate(self, report))
     }
 
     /// A white window and a black one on grey: cross-talk shows as bands above and below them.
