@@ -1,5 +1,6 @@
 //! Cores wired into a whole controller, one for each kind of panel.
 
+pub(crate) mod amlcd;
 pub(crate) mod amoled;
 
 use crate::cores::control::{Bus, RegisterMap};

@@ -1,6 +1,8 @@
 //! The circuits, each with its settings and its integer model. Cores read no files and print
 //! nothing.
 
+pub(crate) mod calibration;
 pub(crate) mod control;
 pub(crate) mod crosstalk;
+pub(crate) mod source;
 pub(crate) mod video;

@@ -1,3 +1,4 @@
 //! Panel physics in floating point. Nothing here knows how a core corrects.
 
+pub(crate) mod amlcd;
 pub(crate) mod amoled;

@@ -1,5 +1,6 @@
 //! Simulation: engines, test benches, waveforms, and the runs behind `paneldrive sim`.
 
+mod amlcd;
 mod amoled;
 mod bench;
 mod bus;

@@ -49,6 +49,7 @@ impl Setup {
     pub(crate) fn scenario(&self) -> &dyn Scenario {
         match self {
             Self::Amoled(setup) => setup,
+            Self::Amlcd(setup) => setup,
         }
     }
 }

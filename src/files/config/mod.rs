@@ -1,5 +1,6 @@
 //! The configuration file: a typed reader whose errors point at a line, and the sections it reads.
 
+mod amlcd;
 mod amoled;
 mod board;
 mod crosstalk;
@@ -13,6 +14,7 @@ mod section;
 mod setup;
 mod tree;
 
+pub(crate) use amlcd::AmlcdSetup;
 pub(crate) use amoled::AmoledSetup;
 pub(crate) use crosstalk::{corrector_for, device_coupling};
 pub(crate) use devices::Structures;

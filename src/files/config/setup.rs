@@ -1,5 +1,6 @@
 //! A whole configuration: the sections that every panel has, and then those of its kind.
 
+use super::amlcd::{self, AmlcdSetup};
 use super::amoled::AmoledSetup;
 use super::board::BoardSettings;
 use super::{Document, Section};
@@ -16,13 +17,16 @@ pub(super) const MAX_SIDE: usize = 8192;
 #[derive(Debug, Clone)]
 pub(crate) enum Setup {
     Amoled(AmoledSetup),
+    Amlcd(AmlcdSetup),
 }
 
 type Reader = fn(&Section, Common) -> Result<Setup>;
 
 /// Each kind of panel, and what reads the rest of its configuration.
-const KINDS: &[(&str, Reader)] =
-    &[("amoled", |root, common| Ok(Setup::Amoled(AmoledSetup::read(root, common)?)))];
+const KINDS: &[(&str, Reader)] = &[
+    ("amoled", |root, common| Ok(Setup::Amoled(AmoledSetup::read(root, common)?))),
+    ("amlcd", |root, common| Ok(Setup::Amlcd(amlcd::read(root, common)?))),
+];
 
 /// A configuration that has been read and found buildable.
 #[derive(Debug, Clone)]
@@ -52,6 +56,7 @@ impl Config {
     pub(crate) fn controller(&self) -> &dyn Controller {
         match &self.setup {
             Setup::Amoled(setup) => &setup.plan,
+            Setup::Amlcd(setup) => &setup.plan,
         }
     }
 }

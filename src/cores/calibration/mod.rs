@@ -1,0 +1,17 @@
+//! The loop that trims a source driver's current until its columns end where the table means.
+//!
+//! The [`Selector`] finds or makes writes at a known grey; the [`Loops`] sample them and act on the
+//! comparators' verdicts. The table is never changed.
+
+mod loops;
+#[cfg(test)]
+mod model;
+mod selector;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod trim;
+
+pub(crate) use loops::Loops;
+pub(crate) use selector::Selector;
+pub(crate) use settings::{Mode, Settings};

@@ -1,0 +1,45 @@
+//! The integer model of one trim word's controller.
+
+use super::trim::{CALM_TO_LOCK, RUN_TO_GROW, RUN_TO_UNLOCK, step_limits};
+
+/// What [`Trim`](super::trim::Trim) does with each verdict.
+#[derive(Debug, Clone)]
+pub(crate) struct TrimModel {
+    pub(crate) trim: i64,
+    pub(crate) locked: bool,
+    pub(crate) saturated: bool,
+    bits: u32,
+    step: i64,
+    /// Equal verdicts in a row, with their sign.
+    run: i64,
+    calm: i64,
+}
+
+impl TrimModel {
+    pub(crate) fn new(bits: u32) -> Self {
+        let (trim, step) = (1 << (bits - 1), step_limits(bits).0);
+        Self { trim, locked: false, saturated: false, bits, step, run: 0, calm: 0 }
+    }
+
+    /// Takes a verdict: 1 for more current, -1 for less, 0 in the band.
+    pub(crate) fn judge(&mut self, verdict: i64) {
+        if verdict == 0 || verdict * self.run < 0 {
+            self.calm += i64::from(verdict == 0 || self.step == 1);
+            self.locked |= self.calm >= CALM_TO_LOCK;
+            self.step = if self.locked { 1 } else { (self.step / 2).max(1) };
+            self.run = verdict;
+        } else {
+            self.run += verdict;
+            if self.run.abs() >= if self.locked { RUN_TO_UNLOCK } else { RUN_TO_GROW } {
+                self.step = (2 * self.step).min(step_limits(self.bits).1);
+                (self.locked, self.calm) = (false, 0);
+            }
+        }
+        let wanted = self.trim + verdict * self.step;
+        self.trim = wanted.clamp(0, (1 << self.bits) - 1);
+        self.saturated = self.trim != wanted;
+        if self.saturated {
+            (self.locked, self.calm, self.run) = (false, 0, verdict * RUN_TO_GROW);
+        }
+    }
+}
