@@ -2,6 +2,7 @@
 
 pub(crate) mod amlcd;
 pub(crate) mod amoled;
+pub(crate) mod pmoled;
 
 use crate::cores::control::{Bus, RegisterMap};
 use crate::cores::video::{Packet, VideoFormat};

@@ -2,3 +2,4 @@
 
 pub(crate) mod amlcd;
 pub(crate) mod amoled;
+pub(crate) mod pmoled;

@@ -8,6 +8,7 @@ mod bus;
 pub(crate) mod cosim;
 mod engine;
 mod exercise;
+pub(crate) mod pmoled;
 mod rig;
 mod run;
 mod stream;

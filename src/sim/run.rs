@@ -50,6 +50,7 @@ impl Setup {
         match self {
             Self::Amoled(setup) => setup,
             Self::Amlcd(setup) => setup,
+            Self::Pmoled(setup) => setup,
         }
     }
 }

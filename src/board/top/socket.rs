@@ -52,6 +52,7 @@ impl Socket {
         match &config.setup {
             Setup::Amoled(setup) => socket.amoled.push(Amoled::new(&setup.plan)),
             Setup::Amlcd(_) => {}
+            Setup::Pmoled(_) => {}
         }
         socket
     }

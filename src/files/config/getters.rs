@@ -153,6 +153,11 @@ impl Section<'_> {
         self.optional(key, &choice(choices), None)
     }
 
+    /// A list of words, each one of several, if the key is set.
+    pub fn choices<T: Clone>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<Vec<T>>> {
+        self.several(key, &choice(choices), None, None)
+    }
+
     /// One of several words that must be set.
     pub fn required_choice<T: Clone>(&self, key: &str, choices: &[(&str, T)]) -> Result<T> {
         self.required(key, &choice(choices))

@@ -8,8 +8,10 @@ mod devices;
 mod document;
 mod getters;
 mod identifier;
+mod pmoled;
 #[cfg(test)]
 mod reader_tests;
+mod scan;
 mod section;
 mod setup;
 mod tree;
@@ -19,5 +21,6 @@ pub(crate) use amoled::AmoledSetup;
 pub(crate) use crosstalk::{corrector_for, device_coupling};
 pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};
+pub(crate) use pmoled::PmoledSetup;
 pub(crate) use section::Section;
 pub(crate) use setup::{Config, Setup};

@@ -3,6 +3,7 @@
 use super::amlcd::{self, AmlcdSetup};
 use super::amoled::AmoledSetup;
 use super::board::BoardSettings;
+use super::pmoled::PmoledSetup;
 use super::{Document, Section};
 use crate::Result;
 use crate::controller::{Common, Controller};
@@ -18,6 +19,7 @@ pub(super) const MAX_SIDE: usize = 8192;
 pub(crate) enum Setup {
     Amoled(AmoledSetup),
     Amlcd(AmlcdSetup),
+    Pmoled(PmoledSetup),
 }
 
 type Reader = fn(&Section, Common) -> Result<Setup>;
@@ -26,6 +28,7 @@ type Reader = fn(&Section, Common) -> Result<Setup>;
 const KINDS: &[(&str, Reader)] = &[
     ("amoled", |root, common| Ok(Setup::Amoled(AmoledSetup::read(root, common)?))),
     ("amlcd", |root, common| Ok(Setup::Amlcd(amlcd::read(root, common)?))),
+    ("pmoled", |root, common| Ok(Setup::Pmoled(PmoledSetup::read(root, common)?))),
 ];
 
 /// A configuration that has been read and found buildable.
@@ -57,6 +60,7 @@ impl Config {
         match &self.setup {
             Setup::Amoled(setup) => &setup.plan,
             Setup::Amlcd(setup) => &setup.plan,
+            Setup::Pmoled(setup) => &setup.plan,
         }
     }
 }

@@ -1,0 +1,111 @@
+//! The top block of the passive-matrix OLED controller.
+
+use super::{Display, PmoledPlan, RowSlots};
+use crate::cores::control::{AxiLitePort, ControlPlane, WishbonePort};
+use crate::cores::video::{Gamma, StreamPort, VideoInput};
+use crate::hdl::prelude::*;
+
+/// ```text
+/// s_axis_video ─► input ─► gamma ─► rows as slots ─► display ─► row and column pins
+/// ```
+#[derive(LogicBlock)]
+pub(crate) struct Pmoled {
+    pub(crate) s_axis_video: StreamPort<In, Out>,
+    pub(crate) s_axi: AxiLitePort<In, Out>,
+    pub(crate) wb: WishbonePort<In, Out>,
+    pub(crate) irq: Output<bool>,
+    /// Sticky: a short line, a long line, a short frame, pixels outside a frame.
+    pub(crate) framing_error: Output,
+    /// High for a clock before the first drive of a refresh. From a register, as are those below.
+    pub(crate) frame_start: Output<bool>,
+    pub(crate) row_select: Lanes<Output<bool>>,
+    /// Absent without subframes.
+    pub(crate) row_level: Lanes<Output>,
+    pub(crate) reference: Lanes<Output>,
+    pub(crate) column_on: Lanes<Output<bool>>,
+    pub(crate) column_discharge: Lanes<Output<bool>>,
+    pub(crate) column_precharge: Lanes<Output<bool>>,
+    control: ControlPlane,
+    video_in: VideoInput,
+    gamma: Gamma,
+    rows: RowSlots,
+    display: Display,
+    is_planned: Const<bool>,
+}
+
+impl Pmoled {
+    pub(crate) fn new(plan: &PmoledPlan) -> Self {
+        let (format, map, slots) = (plan.common.format, &plan.map, &plan.display.slots);
+        let display = Display::new(&plan.display);
+        Self {
+            s_axis_video: StreamPort::new(format.lanes(), plan.common.input_bits),
+            s_axi: AxiLitePort::new(map),
+            wb: WishbonePort::new(map),
+            irq: Output::default().only_if(map.has_bus()),
+            framing_error: Output::new(4),
+            frame_start: Output::default(),
+            row_select: display.row_select.clone(),
+            row_level: display.row_level.clone(),
+            reference: display.reference.clone(),
+            column_on: display.column_on.clone(),
+            column_discharge: display.column_discharge.clone(),
+            column_precharge: display.column_precharge.clone(),
+            control: ControlPlane::new(map),
+            video_in: VideoInput::new(format, plan.common.input_bits, map),
+            gamma: Gamma::new(&plan.gamma, map),
+            rows: RowSlots::new(format, slots, VideoInput::LATENCY + Gamma::LATENCY),
+            display,
+            is_planned: Const::flag(plan.display.scan.is_some()),
+        }
+    }
+}
+
+impl Logic for Pmoled {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("Passive-matrix controller: AXI4-Stream video in, row and column pins out.");
+        Wires::join(&mut self.s_axi, &mut self.control.s_axi);
+        Wires::join(&mut self.wb, &mut self.control.wb);
+        self.irq.next = self.control.irq.val();
+        comment!("Sticky, from bit 0: short line, long line, short frame, pixels outside a frame.");
+        self.framing_error.next = self.control.framing_error.val();
+
+        Wires::join(&mut self.s_axis_video, &mut self.video_in.stream);
+        Wires::join(&mut self.control.video, &mut self.video_in.control);
+        self.video_in.allow.next = self.rows.allow.val();
+        self.video_in.drained.next = self.rows.drained.val();
+        self.rows.admit.next = self.video_in.admit.val();
+        self.rows.between_frames.next = self.video_in.between_frames.val();
+        Wires::join(&mut self.control.tables, &mut self.gamma.tables);
+        Wires::join(&mut self.video_in.pixels, &mut self.gamma.codes);
+        Wires::join(&mut self.gamma.drive, &mut self.rows.drive);
+        Wires::join(&mut self.rows.slots, &mut self.display.slots);
+
+        self.control.refresh_commit.next = self.display.changeover.val();
+        self.display.enable.next = self.control.setting["enable"].val().any();
+        self.display.flip_horizontal.next = self.control.setting["flip_horizontal"].val().any();
+        self.display.flip_vertical.next = self.control.setting["flip_vertical"].val().any();
+        self.display.precharge_clocks.next = self.control.setting["precharge_clocks"].val();
+        for c in 0..self.reference.len() {
+            self.display.contrast[c].next = self.control.setting[("contrast", c)].val();
+            if self.is_planned.val() {
+                self.display.weights[c].next = self.control.setting[("weight", c)].val();
+                self.display.limits[c].next = self.control.setting[("reference_limit", c)].val();
+            }
+        }
+        if !self.is_planned.val() {
+            self.display.clocks_per_tick.next = self.control.setting["clocks_per_tick"].val();
+            self.display.dead_clocks.next = self.control.setting["dead_clocks"].val();
+            self.display.discharge_clocks.next = self.control.setting["discharge_clocks"].val();
+            self.display.active_rows.next = self.control.setting["active_rows"].val();
+        }
+
+        self.frame_start.next = self.display.frame_start.val();
+        Wires::join(&mut self.display.row_select, &mut self.row_select);
+        Wires::join(&mut self.display.row_level, &mut self.row_level);
+        Wires::join(&mut self.display.reference, &mut self.reference);
+        Wires::join(&mut self.display.column_on, &mut self.column_on);
+        Wires::join(&mut self.display.column_discharge, &mut self.column_discharge);
+        Wires::join(&mut self.display.column_precharge, &mut self.column_precharge);
+    }
+}

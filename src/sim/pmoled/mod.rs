@@ -1,0 +1,82 @@
+//! `sim` for a passive-matrix panel: the pins summed into a picture, and what it costs to show.
+
+mod findings;
+mod pins;
+mod watch;
+mod wear;
+
+pub(crate) use pins::{Probe, Refresh};
+pub(crate) use watch::{Measured, Watch};
+pub(crate) use wear::Wear;
+
+use super::{Run, Scenario};
+use crate::controller::Controller;
+use crate::controller::pmoled::PmoledPlan;
+use crate::files::config::PmoledSetup;
+use crate::report::Report;
+use crate::{Error, Result};
+
+/// The columns' states repeat every two refreshes, once the first is over.
+const MEASURED_REFRESHES: usize = 2;
+
+impl PmoledSetup {
+    /// The period of the configured clock, or else of one that refreshes at the usual rate.
+    fn clock_s(&self) -> f64 {
+        let usual = PmoledPlan::DEFAULT_REFRESH_HZ * self.plan.display.refresh_clocks() as f64;
+        self.plan.common.clock_mhz.map_or(usual, |mhz| mhz * 1e6).recip()
+    }
+
+    /// Shows the scheduled pictures, a refresh each, and holds every refresh to the integer model.
+    /// Returns the last refreshes of the last picture.
+    fn show(
+        &self,
+        plan: &PmoledPlan,
+        run: &mut Run,
+        schedule: &[usize],
+        report: &mut Report,
+    ) -> Result<Vec<Measured>> {
+        let stills: Vec<_> = schedule.chunk_by(|a, b| a == b).collect();
+        let period = plan.display.refresh_clocks();
+        let rig = run.rig(plan, period as u64 * (schedule.len() + 2 * stills.len() - 1) as u64)?;
+        let mut watch = Watch::new(self, plan, rig)?;
+        let mut measured = Vec::new();
+        for still in stills {
+            let picture = &run.pictures[still[0]];
+            let expected = plan.light(picture);
+            watch.send(picture)?;
+            measured.clear();
+            for _ in still {
+                let refresh = watch.refresh()?;
+                if refresh.pins.clocks != period || refresh.pins.light() != expected {
+                    let (name, number) = (&plan.common().name, still[0] + 1);
+                    let text = format!("picture {number} on {name} differs from the integer model");
+                    return Err(Error::failed(text));
+                }
+                measured.push(refresh);
+                measured.drain(..measured.len().saturating_sub(MEASURED_REFRESHES));
+            }
+        }
+        run.finish(watch.rig, report)?;
+        Ok(measured)
+    }
+
+    /// What the run's last picture costs by leading-edge PWM with equal row times.
+    fn baseline(&self, run: &mut Run, report: &mut Report) -> Result<Vec<Measured>> {
+        let schedule = [run.pictures.len() - 1; 2];
+        let mut measured = self.show(&self.plan.conventional(), run, &schedule, report)?;
+        Ok(measured.split_off(1))
+    }
+}
+
+impl Scenario for PmoledSetup {
+    fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
+        let schedule = run.schedule(1 + MEASURED_REFRESHES);
+        let after = self.show(&self.plan, run, &schedule, report)?;
+        let before = self.baseline(run, report)?;
+        let refreshes = schedule.len();
+        report.summary(format!("{refreshes} refreshes, each equal to the integer model"));
+        report.data("frames", refreshes);
+        findings::compare(self, &run.pictures[run.pictures.len() - 1], &before, &after, report);
+        Ok(())
+    }
+}

@@ -1,0 +1,184 @@
+//! Reads a passive-matrix controller's pins, holds them to the safety rules, and sums them.
+
+use crate::cores::pwm::{ActiveLow, Timing};
+use crate::hdl::AsBlock;
+use crate::panel::pmoled::{Pins, shares};
+use crate::sim::{Bench, Pin};
+use crate::{Error, Result};
+
+/// A stretch of clocks with the same rows selected.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Slot {
+    /// For each row; 0 if it is not selected.
+    pub(crate) levels: Vec<i64>,
+    pub(crate) references: Vec<i64>,
+    /// With the rows selected, dead time included.
+    pub(crate) clocks: i64,
+    /// For each electrode, the clocks of `column_on`.
+    pub(crate) on_clocks: Vec<i64>,
+}
+
+impl Slot {
+    /// The clocks in which columns could be on.
+    pub(crate) fn driven_clocks(&self, timing: &Timing) -> i64 {
+        self.clocks - 2 * timing.dead_clocks
+    }
+
+    /// Each electrode's `column_on × reference`.
+    pub(crate) fn charges(&self) -> impl Iterator<Item = i64> {
+        self.on_clocks.iter().zip(self.references.iter().cycle()).map(|(on, current)| on * current)
+    }
+}
+
+/// What the pins did from one `frame_start` to the next.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Refresh {
+    pub(crate) clocks: i64,
+    pub(crate) slots: Vec<Slot>,
+    /// Times that a column turned on after it had been grounded.
+    pub(crate) charge_events: usize,
+    rows: usize,
+    electrodes: usize,
+}
+
+impl Refresh {
+    /// Each subpixel's `column_on × reference × share`, in the order of a frame's codes.
+    pub(crate) fn light(&self) -> Vec<f64> {
+        let mut light = vec![0.0; self.rows * self.electrodes];
+        for slot in &self.slots {
+            let rows = light.chunks_mut(self.electrodes).zip(shares(&slot.levels));
+            for (row, share) in rows.filter(|(_, share)| *share > 0.0) {
+                for (pixel, charge) in row.iter_mut().zip(slot.charges()) {
+                    *pixel += share * charge as f64;
+                }
+            }
+        }
+        light
+    }
+}
+
+/// Watches the pins clock by clock.
+pub(crate) struct Probe {
+    /// On the clock last watched.
+    pub(crate) pins: Pins,
+    before: Pins,
+    /// For each electrode: it has been grounded since it was last on.
+    grounded: Vec<bool>,
+    /// None before the first `frame_start`.
+    refresh: Option<Refresh>,
+    active_low: ActiveLow,
+    frame_start: Pin,
+    row_select: Pin,
+    row_level: Option<Pin>,
+    reference: Pin,
+    column_on: Pin,
+    column_discharge: Pin,
+    column_precharge: Pin,
+}
+
+impl Probe {
+    pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, low: ActiveLow) -> Result<Self> {
+        let column_on = bench.pin("column_on")?;
+        Ok(Self {
+            pins: Pins::default(),
+            before: Pins::default(),
+            grounded: vec![true; bench.lanes(column_on).len()],
+            refresh: None,
+            active_low: low,
+            frame_start: bench.pin("frame_start")?,
+            row_select: bench.pin("row_select")?,
+            row_level: bench.pin("row_level").ok(),
+            reference: bench.pin("reference")?,
+            column_on,
+            column_discharge: bench.pin("column_discharge")?,
+            column_precharge: bench.pin("column_precharge")?,
+        })
+    }
+
+    /// Takes in the clock that `bench` has just run. If a refresh starts on it, returns the one
+    /// before. Fails if the pins break a safety rule.
+    pub(crate) fn watch<B: AsBlock + ?Sized>(
+        &mut self,
+        bench: &Bench<B>,
+    ) -> Result<Option<Refresh>> {
+        std::mem::swap(&mut self.pins, &mut self.before);
+        self.read(bench);
+        if let Some(fault) = self.fault() {
+            return Err(Error::failed(format!("on clock {}, {fault}", bench.clocks())));
+        }
+        let mut finished = None;
+        if bench.is_high(self.frame_start) {
+            let (rows, electrodes) = (self.pins.levels.len(), self.pins.on.len());
+            finished = self.refresh.replace(Refresh { rows, electrodes, ..Refresh::default() });
+        }
+        self.add_clock();
+        Ok(finished)
+    }
+
+    /// Whether there has been a `frame_start`.
+    pub(crate) fn has_started(&self) -> bool {
+        self.refresh.is_some()
+    }
+
+    fn read<B: AsBlock + ?Sized>(&mut self, bench: &Bench<B>) {
+        let active = |pin, low: bool| bench.lanes(pin).iter().map(move |&lane| (lane != 0) != low);
+        let (low, pins) = (self.active_low, &mut self.pins);
+        for (flags, pin, low) in [
+            (&mut pins.on, self.column_on, low.column_on),
+            (&mut pins.discharge, self.column_discharge, low.column_discharge),
+            (&mut pins.precharge, self.column_precharge, low.column_precharge),
+        ] {
+            flags.clear();
+            flags.extend(active(pin, low));
+        }
+        pins.levels.clear();
+        pins.levels.extend(active(self.row_select, low.row_select).map(i64::from));
+        let levels = self.row_level.map_or(&[][..], |pin| bench.lanes(pin));
+        pins.levels.iter_mut().zip(levels).for_each(|(selected, level)| *selected *= level);
+        bench.lanes(self.reference).clone_into(&mut pins.references);
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        let (pins, before) = (&self.pins, &self.before);
+        let selected = pins.levels.iter().filter(|&&level| level > 0).count();
+        let changed = pins.levels != before.levels || pins.references != before.references;
+        if pins.on.iter().zip(&pins.discharge).any(|(&on, &grounded)| on & grounded) {
+            Some("a column was on and grounded at once")
+        } else if changed && (pins.on.contains(&true) || before.on.contains(&true)) {
+            Some("a column conducted while the rows changed")
+        } else if selected == 0 && pins.on.contains(&true) {
+            Some("a column was on with no row selected")
+        } else if selected > 1 && self.row_level.is_none() {
+            Some("two rows were selected")
+        } else {
+            None
+        }
+    }
+
+    fn add_clock(&mut self) {
+        let Some(refresh) = &mut self.refresh else { return };
+        let pins = &self.pins;
+        refresh.clocks += 1;
+        for ((grounded, &on), &discharge) in
+            self.grounded.iter_mut().zip(&pins.on).zip(&pins.discharge)
+        {
+            refresh.charge_events += usize::from(on & *grounded);
+            *grounded = discharge | (*grounded & !on);
+        }
+        if pins.levels.iter().all(|&level| level == 0) {
+            return;
+        }
+        if pins.levels != self.before.levels || pins.references != self.before.references {
+            refresh.slots.push(Slot {
+                levels: pins.levels.clone(),
+                references: pins.references.clone(),
+                clocks: 0,
+                on_clocks: vec![0; pins.on.len()],
+            });
+        }
+        if let Some(slot) = refresh.slots.last_mut() {
+            slot.clocks += 1;
+            slot.on_clocks.iter_mut().zip(&pins.on).for_each(|(sum, &on)| *sum += i64::from(on));
+        }
+    }
+}
