@@ -24,7 +24,9 @@ pub(super) struct Staging {
 impl Staging {
     /// Chooses a name in `parent`, and fails if folders cannot be made there.
     pub fn reserve(parent: &Path) -> io::Result<Self> {
-        let trial = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent)?;
+        let trial = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent);
+        // The error's own text would name the hidden folder.
+        let trial = trial.map_err(|cause| cause.kind())?;
         let root = trial.path().to_owned();
         trial.close()?;
         clear_abandoned(parent);

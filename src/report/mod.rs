@@ -201,13 +201,8 @@ impl Report {
         let mut lines = vec![self.title.clone()];
         lines.extend(self.summary.iter().map(|line| format!("  {line}")));
         lines.extend(self.figures.iter().map(|figure| {
-            let before = figure.before.as_ref().map(|before| format!("{} → ", figure.show(before)));
-            format!(
-                "  {:width$}  {}{}",
-                figure.label,
-                before.unwrap_or_default(),
-                figure.show(&figure.value)
-            )
+            let [before, value, unit] = figure.shown();
+            format!("  {:width$}  {before}{value} {unit}", figure.label).trim_end().to_owned()
         }));
         lines.extend(self.notes.iter().map(|note| format!("  note: {note}")));
         lines.extend(self.warnings.iter().map(|warning| format!("  warning: {warning}")));
@@ -252,17 +247,21 @@ impl Report {
 }
 
 impl Figure {
-    /// One of the figure's values with its unit.
-    fn show(&self, value: &Value) -> String {
-        let text = match value {
-            Value::Null => return "n/a".into(),
-            Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
-            Value::String(text) => text.clone(),
-            Value::Number(number) if number.is_f64() => {
-                readable(number.as_f64().unwrap_or(f64::NAN))
-            }
-            other => other.to_string(),
-        };
-        format!("{text} {}", self.unit).trim_end().into()
+    /// The value before with an arrow, the value, and the unit. Each may be empty.
+    fn shown(&self) -> [String; 3] {
+        let before = self.before.as_ref().map(|before| format!("{} → ", show(before)));
+        let has_unit = !self.value.is_null() || self.before.is_some();
+        let unit = if has_unit { self.unit.clone() } else { String::new() };
+        [before.unwrap_or_default(), show(&self.value), unit]
+    }
+}
+
+fn show(value: &Value) -> String {
+    match value {
+        Value::Null => "n/a".into(),
+        Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => readable(number.as_f64().unwrap_or(f64::NAN)),
+        other => other.to_string(),
     }
 }

@@ -14,6 +14,9 @@ pub(super) fn render(report: &Report) -> Result<String> {
     let warnings = each(&report.warnings, "<p class=\"warning\"><b>Warning.</b> ", "</p>");
     let notes = each(&report.notes, "<p class=\"note\">", "</p>");
     let figures: String = report.figures.iter().map(figure).collect();
+    let compares = report.figures.iter().any(|figure| figure.before.is_some());
+    let arrows =
+        if compares { "<p class=\"key\">An arrow leads from before to after.</p>" } else { "" };
     let blocks = report.blocks.iter().map(block).collect::<Result<Vec<_>>>()?.join("\n");
     let version = env!("CARGO_PKG_VERSION");
     Ok(format!(
@@ -29,7 +32,7 @@ pub(super) fn render(report: &Report) -> Result<String> {
 <body>
 <header><h1>{title}</h1>{summary}</header>
 <main>
-{warnings}<dl>{figures}</dl>{notes}
+{warnings}<dl>{figures}</dl>{arrows}{notes}
 {blocks}
 </main>
 <footer>Made by paneldrive {version}. The figures are also in report.json.</footer>
@@ -45,15 +48,10 @@ fn each(texts: &[String], open: &str, close: &str) -> String {
 }
 
 fn figure(figure: &Figure) -> String {
-    let before = figure
-        .before
-        .as_ref()
-        .map(|before| format!("<span>{} →</span> ", escape(&figure.show(before))));
-    let (label, value) = (escape(&figure.label), figure.show(&figure.value));
+    let [before, value, unit] = figure.shown().map(|text| escape(&text).into_owned());
+    let label = escape(&figure.label);
     format!(
-        "<div><dt>{label}</dt><dd>{}<b>{}</b></dd></div>",
-        before.unwrap_or_default(),
-        escape(&value)
+        "<div><dt>{label}</dt><dd><span>{before}</span><b>{value}</b> <small>{unit}</small></dd></div>"
     )
 }
 

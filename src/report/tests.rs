@@ -30,7 +30,7 @@ fn written(report: &Report) -> tempfile::TempDir {
 #[test]
 fn figures_reach_the_terminal_and_the_json() {
     let report = sample("x");
-    assert!(report.terminal().contains("Peak error  2.6 % → 0.04 %"));
+    assert!(report.terminal().contains("Peak error  2.6 → 0.04 %"));
     let json = report.json();
     assert_eq!((&json["format"], &json["luts"]), (&json!(1), &json!(1234)));
     assert_eq!(json["error"], json!({ "before": 2.6049, "after": 0.04 }));

@@ -60,7 +60,7 @@ pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
         }
         if let Some(fit) = &structures.oled {
             let finding = format!(
-                "{} V at white; {} readings lie within about {} % of the fit",
+                "{} V at white; {} readings, typically {} % from the fit",
                 readable(fit.model.peak_v),
                 fit.fitted.len(),
                 readable(100.0 * fit.scatter)
