@@ -1,5 +1,6 @@
 //! Prints one elaborated block as the text of a Verilog module.
 
+use super::Port;
 use super::expression::{Printer, number, slice};
 use super::liveness::Liveness;
 use super::names::{Names, range};
@@ -53,7 +54,7 @@ pub(super) fn print(module: &Module, children: &[Interface], is_top: bool) -> (S
             unused.extend((!used).then(|| name.to_owned()));
         }
     }
-    ports.extend(writer.ports());
+    ports.extend(writer.ports(is_top));
     let sink = match unused.is_empty() {
         true => String::new(),
         false => {
@@ -124,11 +125,19 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn ports(&self) -> Vec<String> {
+    fn ports(&self, is_top: bool) -> Vec<String> {
         let ports = self.vectors().into_iter().filter(|(_, vector)| vector.is_port());
         let line = |(index, vector): (usize, &Vector)| {
             let direction = if vector.shape.role == Role::Input { "input " } else { "output" };
-            format!("{}    {direction} {}", note(vector, "    "), self.declaration(index, vector))
+            let line = format!("    {direction} {}", self.declaration(index, vector));
+            let note = note(vector, "    ");
+            match is_top && Port::is_reserved_in_cpp(&vector.name.full) {
+                true => format!(
+                    "{note}    /* verilator lint_off SYMRSVDWORD */\n{line} \
+                     /* verilator lint_on SYMRSVDWORD */"
+                ),
+                false => note + &line,
+            }
         };
         ports.map(line).collect()
     }

@@ -32,6 +32,11 @@ pub(crate) struct Port {
 }
 
 impl Port {
+    /// Whether Verilator warns of this name on a top module, and renames it in its C++ model.
+    pub(crate) fn is_reserved_in_cpp(name: &str) -> bool {
+        name == "reference"
+    }
+
     /// The ports of `top`, starting with `aclk` and `aresetn` unless it makes them itself.
     pub(crate) fn all_of(top: &Module) -> Vec<Self> {
         let implicit = ["aclk", "aresetn"].into_iter().filter(|name| top.signal(name).is_none());

@@ -111,7 +111,8 @@ fn keep(built: &Path, library: &Path) -> Result<()> {
 fn shim(ports: &[Port]) -> String {
     let (mut inputs, mut outputs, mut first) = (String::new(), String::new(), 0);
     for Port { name, direction, lanes, lane_width, signed, .. } in ports {
-        let arguments = format!("model.{name}, pins + {first}, {lanes}, {lane_width}");
+        let prefix = if Port::is_reserved_in_cpp(name) { "__SYM__" } else { "" };
+        let arguments = format!("model.{prefix}{name}, pins + {first}, {lanes}, {lane_width}");
         let _ = match direction {
             Direction::Input => writeln!(inputs, "  put({arguments});"),
             Direction::Output => writeln!(outputs, "  get({arguments}, {signed});"),
