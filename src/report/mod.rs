@@ -44,6 +44,7 @@ pub(crate) struct Report {
     figures: Vec<Figure>,
     data: serde_json::Map<String, Value>,
     blocks: Vec<Block>,
+    attachments: Vec<(String, Vec<u8>)>,
 }
 
 #[derive(Debug, Clone)]
@@ -189,6 +190,12 @@ impl Report {
         self.push(Block::Table { title: title.into(), header, rows: Vec::from_iter(rows) })
     }
 
+    /// A file to write beside the report.
+    pub fn attach(&mut self, name: impl Into<String>, bytes: Vec<u8>) -> &mut Self {
+        self.attachments.push((name.into(), bytes));
+        self
+    }
+
     fn push(&mut self, block: Block) -> &mut Self {
         self.blocks.push(block);
         self
@@ -230,7 +237,7 @@ impl Report {
         json
     }
 
-    /// Writes `report.json`, `report.html` and every picture and map that has a file name.
+    /// Writes `report.json`, `report.html`, the attachments, and the pictures and maps with names.
     pub fn write(&self, folder: &OutputFolder) -> Result<()> {
         for block in &self.blocks {
             match block {
@@ -241,6 +248,7 @@ impl Report {
                 _ => {}
             }
         }
+        self.attachments.iter().try_for_each(|(name, bytes)| folder.write(name, bytes))?;
         folder.write("report.json", format!("{:#}\n", self.json()))?;
         folder.write("report.html", page::render(self)?)
     }

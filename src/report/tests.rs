@@ -8,6 +8,7 @@ fn sample(text: &str) -> Report {
     let frame = Frame::from_fn(4, 2, 3, |x, y, _| (x * 60 + y) as u16);
     let errors = [-2.0, 0.0, 1.0, f64::NAN];
     let mut report = Report::new(text);
+    report.attach("more/map.bin", vec![7]);
     report.summary(text).note(text).warning(text).paragraph(text);
     report.figure("luts", text, text, 1234).figure("fmax_mhz", "Fmax", "MHz", None::<f64>);
     report.comparison("error", "Peak error", "%", 2.6049, 0.04).data("seeds", vec![1, 2]);
@@ -41,6 +42,7 @@ fn figures_reach_the_terminal_and_the_json() {
 fn a_users_text_stays_text_and_the_page_needs_no_other_file() {
     let home = written(&sample("<q>\" onload=\"x"));
     let page = std::fs::read_to_string(home.path().join("report.html")).unwrap();
+    assert_eq!(std::fs::read(home.path().join("more/map.bin")).unwrap(), [7]);
     assert!(!page.contains("<q>") && !page.contains("\" onload"));
     assert_eq!(page.matches("src=\"").count(), page.matches("src=\"data:image/png").count());
     assert_eq!((page.matches("<img").count(), page.matches("<svg").count()), (2, 3));

@@ -91,6 +91,17 @@ pub(super) fn number(cell: &str, decimal: char) -> Option<f64> {
     if let Some(value) = cell.parse().ok().filter(|_| decimal == '.' || !cell.contains('.')) {
         return Some(value);
     }
+    // Maps hold millions of plain decimal commas, which are worth a short cut.
+    if let Some((whole, fraction)) =
+        cell.split_once(',').filter(|_| cell.is_ascii() && !cell.contains(['.', '\'']))
+    {
+        if decimal == ',' {
+            return [whole, fraction].join(".").parse().ok();
+        }
+        if fraction.len() % 4 != 3 {
+            return None;
+        }
+    }
     let cell = cell.replace('−', "-");
     let (whole, fraction) = cell.split_once(decimal).unwrap_or((&cell, ""));
     let groups = |mark: char| mark == '.' || mark == ',' || GROUPING.contains(&mark);
