@@ -5,6 +5,7 @@ mod constraints;
 mod description;
 mod device;
 pub(crate) mod flow;
+pub(crate) mod link;
 mod reference;
 mod top;
 mod wiring;

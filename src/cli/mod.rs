@@ -3,6 +3,7 @@
 mod calibrate;
 mod generate;
 mod init;
+pub(crate) mod link;
 mod simulate;
 mod synth;
 
@@ -39,6 +40,7 @@ enum Command {
     Init(init::Arguments),
     Gen(generate::Arguments),
     Sim(simulate::Arguments),
+    Link(link::Arguments),
     Synth(synth::Arguments),
     Calibrate(calibrate::Arguments),
     /// Print a completion script for a shell
@@ -78,6 +80,9 @@ fn run(command: Command) -> Result<()> {
         Command::Sim(arguments) => {
             with_config(&arguments.config, |config| simulate::run(&arguments, config))
         }
+        Command::Link(arguments) => {
+            with_config(&arguments.config, |config| link::run(&arguments, config)).map(say)
+        }
         Command::Synth(arguments) => {
             with_config(&arguments.config, |config| synth::run(&arguments, config))
         }
@@ -94,7 +99,7 @@ fn run(command: Command) -> Result<()> {
 }
 
 /// Reads a configuration for `job`, and points any setting that the job refuses at its line.
-fn with_config(path: &Path, job: impl FnOnce(&Config) -> Result<()>) -> Result<()> {
+fn with_config<T>(path: &Path, job: impl FnOnce(&Config) -> Result<T>) -> Result<T> {
     let config = Config::open(path)?;
     job(&config).map_err(|error| config.document.locate(error))
 }

@@ -126,6 +126,13 @@ impl Register {
         })
     }
 
+    /// The bits that read back what was written.
+    pub(crate) fn setting_mask(&self) -> u32 {
+        let settings =
+            self.fields.iter().filter(|field| matches!(field.access, Access::Setting(_)));
+        settings.map(Field::mask).sum()
+    }
+
     /// What the register reads after a reset, leaving out what the circuit drives.
     pub(crate) fn reset_value(&self) -> u32 {
         let bits = |field: &Field| (field.value << field.low_bit) as u32 & field.mask();

@@ -1,7 +1,7 @@
 //! The control plane inside a whole controller, through both buses.
 
 use super::standard::*;
-use super::{Access, RegisterPort, TableSet};
+use super::{RegisterPort, TableSet};
 use crate::controller::Controller;
 use crate::controller::amoled::AmoledPlan;
 use crate::controller::amoled::tests::{drain, noise, plan};
@@ -29,9 +29,7 @@ fn check_every_register(bus: &str) -> Rig {
     }
     assert_eq!((rig.read(SIZE), rig.read(SIGNATURE)), (Ok(4 << 16 | 6), Ok(map.signature())));
     for register in map.finished() {
-        let writable =
-            register.fields.iter().filter(|field| matches!(field.access, Access::Setting(_)));
-        let writable: u32 = writable.map(|field| field.mask()).sum();
+        let writable = register.setting_mask();
         for word in
             [u32::MAX, 0x5555_5555, register.reset_value()].into_iter().filter(|_| writable != 0)
         {

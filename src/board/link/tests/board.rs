@@ -1,0 +1,249 @@
+//! The whole board top in simulation, behind a pseudo-terminal.
+
+use crate::board::top::BoardTop;
+use crate::board::{Board, BoardPlan};
+use crate::controller::Controller;
+use crate::controller::amoled::AmoledPlan;
+use crate::cores::control::TableSet;
+use crate::files::config::{Config, Setup};
+use crate::files::{picture, tables};
+use crate::sim::{Bench, cosim};
+use crate::{Frame, Result};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serialport::{SerialPort, TTYPort};
+use std::collections::VecDeque;
+use std::io::{Read, Write};
+use std::time::Duration;
+
+/// 12 MHz at 3 Mbaud.
+const CLOCKS_PER_BIT: usize = 4;
+
+fn amoled(bus: &str, crosstalk: &str) -> String {
+    format!(
+        "[panel]\nkind = 'amoled'\ncolumns = 20\nrows = 16\n[input]\nbits = 3\n[output]\nbits = 4\n\
+         [control]\nbus = '{bus}'\n[board]\nbaud = 3000000\n[crosstalk]\nsegment_ohms = 9000\n{crosstalk}"
+    )
+}
+
+fn plan(text: &str) -> AmoledPlan {
+    let Setup::Amoled(setup) = Config::parse(text).unwrap().setup else { unreachable!() };
+    setup.plan
+}
+
+/// A simulated board on one end of a pseudo-terminal, and a folder for the user on the other.
+struct Desk {
+    bench: Bench<BoardTop>,
+    cable: TTYPort,
+    user_end: TTYPort,
+    folder: tempfile::TempDir,
+    /// The chance that a byte in either direction is dropped, and that it is changed.
+    damage: f64,
+    random: ChaCha8Rng,
+    /// The levels that the board's input will have, and those that its output has had.
+    levels_in: VecDeque<bool>,
+    levels_out: Vec<bool>,
+}
+
+impl Desk {
+    fn new(text: &str) -> Self {
+        let config = Config::parse(text).unwrap();
+        let plan = BoardPlan::new(&config, Board::named("icebreaker").unwrap()).unwrap();
+        let mut bench = Bench::new(BoardTop::new(&plan), "board").unwrap();
+        bench.poke("serial_rx", true);
+        bench.poke("button", true);
+        bench.record();
+        bench.run(plan.most_clocks() as usize);
+        let (mut cable, mut user_end) = TTYPort::pair().unwrap();
+        cable.set_timeout(Duration::from_millis(5)).unwrap();
+        user_end.set_exclusive(false).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("panel.toml"), text).unwrap();
+        let (random, levels_in) = (ChaCha8Rng::seed_from_u64(1), VecDeque::new());
+        Self {
+            bench,
+            cable,
+            user_end,
+            folder,
+            damage: 0.0,
+            random,
+            levels_in,
+            levels_out: Vec::new(),
+        }
+    }
+
+    fn through_cable(&mut self, byte: u8) -> Option<u8> {
+        let flipped = u8::from(self.random.gen_bool(self.damage)) << self.random.gen_range(0..8);
+        (!self.random.gen_bool(self.damage)).then_some(byte ^ flipped)
+    }
+
+    /// Runs the board on what the host has sent, until it has been quiet for a while.
+    fn serve(&mut self) {
+        let mut bytes = [0; 4096];
+        let count = self.cable.read(&mut bytes).unwrap_or(0);
+        for byte in &bytes[..count] {
+            let Some(byte) = self.through_cable(*byte) else { continue };
+            let levels = (0..10).map(|bit| (0x200 | u32::from(byte) << 1) >> bit & 1 != 0);
+            self.levels_in.extend(levels.flat_map(|level| [level; CLOCKS_PER_BIT]));
+        }
+        let (rx, tx) = (self.bench.pin("serial_rx").unwrap(), self.bench.pin("serial_tx").unwrap());
+        // The longest request keeps the bridge busy for about 3000 clocks before it replies.
+        let mut patience = if count > 0 { 5000 } else { 0 };
+        while patience > 0 {
+            patience -= usize::from(self.levels_in.is_empty());
+            self.bench.set(rx, self.levels_in.pop_front().unwrap_or(true));
+            self.bench.cycle();
+            if !self.bench.is_high(tx) || !self.levels_out.is_empty() {
+                self.levels_out.push(self.bench.is_high(tx));
+                patience = if self.levels_in.is_empty() { 50 } else { 5000 };
+            }
+            if self.levels_out.len() == 10 * CLOCKS_PER_BIT {
+                let bit = |bit: usize| {
+                    u8::from(self.levels_out[(2 * bit + 3) * CLOCKS_PER_BIT / 2]) << bit
+                };
+                let byte = self.through_cable((0..8).map(bit).sum());
+                self.cable.write_all(byte.as_slice()).unwrap();
+                self.levels_out.clear();
+            }
+        }
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.folder.path().join(name).display().to_string()
+    }
+
+    /// Runs `paneldrive link` with these arguments, in which `@` stands for the folder.
+    fn link(&mut self, arguments: &str, board_runs: bool) -> Result<String> {
+        let (config, port) = (self.path("panel.toml"), self.user_end.name().unwrap());
+        let wait = if board_runs { "400" } else { "5" };
+        let mut line =
+            Vec::from(["link", &config, "--port", &port, "--timeout-ms", wait].map(String::from));
+        line.extend(arguments.split(' ').map(|word| word.replace('@', &self.path(""))));
+        let host = std::thread::spawn(|| crate::cli::link::tests::run(line));
+        while board_runs && !host.is_finished() {
+            self.serve();
+        }
+        host.join().unwrap()
+    }
+
+    /// Sends a picture, and asserts that what comes back is `plan`'s result for it.
+    fn check_picture(&mut self, plan: &AmoledPlan) {
+        let frame =
+            Frame::from_fn(20, 16, 3, |x, y, channel| ((x * 3 + y * channel + 5) % 8) as u16);
+        std::fs::write(self.path("in.png"), picture::encode_png(&frame, 3).unwrap()).unwrap();
+        self.link("picture @in.png --result @out.png", true).unwrap();
+        let result = picture::load(self.path("out.png").as_ref(), 20, 16, 3, 4).unwrap().frame;
+        assert!(result == plan.apply(&frame, Some(&frame)) && result != plan.gamma.apply(&frame));
+    }
+
+    fn check_tables(&mut self, text: &str) {
+        let aged = plan(&format!("{text}\ntft_lambda = 0.1"));
+        std::fs::write(self.path("tables.json"), tables::to_text(&TableSet::of(aged.registers())))
+            .unwrap();
+        self.link("load @tables.json", true).unwrap();
+        self.check_picture(&aged);
+    }
+}
+
+#[test]
+fn registers_tables_and_pictures_pass_over_a_clean_line() {
+    let text = amoled("axi4lite", "store = 'field'");
+    let mut desk = Desk::new(&text);
+    assert!(desk.link("read size", true).unwrap().contains("0x00100014"));
+    desk.link("write interrupt_enable 0b101", true).unwrap();
+    assert!(desk.link("read 0xC", true).unwrap().contains("0x00000005"));
+    assert!(desk.link("read 0x40", true).unwrap_err().to_string().contains("refused"));
+    assert!(
+        desk.link("write 0x1000000C 0", true).is_err(),
+        "an address beyond the bus must not wrap"
+    );
+    desk.link("write control.bypass 1", true).unwrap();
+    assert!(desk.link("read", true).unwrap().contains("bypass = 1"));
+    desk.link("write control.bypass 0", true).unwrap();
+    desk.check_tables(&text);
+}
+
+#[test]
+fn a_noisy_line_costs_retries_but_no_wrong_write() {
+    let text = amoled("wishbone", "");
+    let mut desk = Desk::new(&text);
+    desk.damage = 0.0004;
+    desk.check_tables(&text);
+    desk.damage = 0.006;
+    let mut printed = String::new();
+    for value in 1..8 {
+        printed += &desk.link(&format!("write interrupt_enable {value}"), true).unwrap();
+        assert!(
+            desk.link("read interrupt_enable", true).unwrap().contains(&format!("{value:#010x}"))
+        );
+    }
+    assert!(printed.contains("sent again"), "{printed}");
+
+    desk.damage = 0.5;
+    assert_eq!(desk.link("write interrupt_enable 0", true).unwrap_err().exit_status(), 1);
+    desk.damage = 0.0;
+    let all = desk.link("read", true).unwrap();
+    assert!(
+        all.contains("interrupt_enable  0x00000007")
+            && all.contains("error             0x00000000"),
+        "{all}"
+    );
+}
+
+#[test]
+fn a_silent_board_and_another_configuration_are_clear_errors() {
+    let mut desk = Desk::new(&amoled("none", ""));
+    assert!(desk.link("picture @panel.toml", false).is_err_and(|error| error.exit_status() == 2));
+    assert!(desk.link("read size", false).unwrap_err().to_string().contains("no bus"));
+    desk.check_picture(&plan(&amoled("none", "")));
+    std::fs::write(
+        desk.path("panel.toml"),
+        amoled("wishbone", "").replace("rows = 16", "rows = 17"),
+    )
+    .unwrap();
+    assert!(
+        desk.link("write control 0", true)
+            .unwrap_err()
+            .to_string()
+            .contains("another configuration")
+    );
+    assert!(desk.link("read size", false).unwrap_err().to_string().contains("no reply"));
+}
+
+#[test]
+fn a_picture_reaches_the_pins_of_an_led_matrix() {
+    let preset = crate::files::presets::find("led-matrix").unwrap();
+    let (before, after) = preset.split_once("\n[board]\n").unwrap_or((preset, ""));
+    let mut desk = Desk::new(&format!("{before}\n[board]\nbaud = 3000000\n{after}"));
+    let diagonal = Frame::from_fn(8, 8, 1, |x, y, _| 255 * u16::from(x == y));
+    std::fs::write(desk.path("in.png"), picture::encode_png(&diagonal, 8).unwrap()).unwrap();
+    desk.link("picture @in.png", true).unwrap();
+    // Two refreshes until the picture is on show, and then one to look at.
+    let refresh = 12_000_000 / 400;
+    desk.bench.run(2 * refresh);
+    let mut lit = std::collections::BTreeSet::new();
+    for _ in 0..refresh {
+        desk.bench.cycle();
+        let (rows, columns) = desk.bench.peek_lanes("panel_out").split_at(8);
+        let selected = (0..8).filter(|row| rows[*row] == 0);
+        lit.extend(
+            selected.flat_map(|row| (0..8).filter(|x| columns[*x] == 1).map(move |x| (x, row))),
+        );
+    }
+    assert!(lit.iter().copied().eq((0..8).map(|i| (i, i))), "{lit:?}");
+}
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn the_bridge_equals_its_verilog() {
+    let mut desk = Desk::new(&amoled("axi4lite", "").replace("20\nrows = 16", "2\nrows = 2"));
+    desk.link("write table_key 0xDBC0DBC0", true).unwrap();
+    assert!(desk.link("read table_key", true).unwrap().contains("0xdbc0dbc0"));
+    std::fs::write(
+        desk.path("in.png"),
+        picture::encode_png(&Frame::from_fn(2, 2, 3, |_, _, _| 7), 3).unwrap(),
+    )
+    .unwrap();
+    desk.link("picture @in.png --result @out.png", true).unwrap();
+    cosim::check(&desk.bench);
+}

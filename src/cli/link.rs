@@ -1,0 +1,215 @@
+//! `paneldrive link`.
+
+use crate::board::link::{Link, VideoLayout};
+use crate::cores::control::{Field, Register, RegisterPort};
+use crate::files::config::{Config, nearest};
+use crate::files::{output, picture, tables};
+use crate::hdl::netlist::Netlist;
+use crate::verilog::Port;
+use crate::{Error, Result};
+use indicatif::ProgressBar;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Talk to a board: registers, tables, pictures
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  paneldrive link panel.toml --port /dev/ttyUSB1 read
+  paneldrive link panel.toml --port /dev/ttyUSB1 write control.bypass 1
+  paneldrive link panel.toml --port /dev/ttyUSB1 load calibration/tables.json
+  paneldrive link panel.toml --port /dev/ttyUSB1 picture photo.png --result drive.png")]
+pub(super) struct Arguments {
+    /// The configuration that the board's bitstream was built from
+    pub(super) config: PathBuf,
+    /// The board's serial port
+    #[arg(long, value_name = "PATH")]
+    port: String,
+    /// How long to wait for a reply before asking again
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..=60_000))]
+    timeout_ms: u64,
+    /// Without one, only checks that the board answers and runs this configuration
+    #[command(subcommand)]
+    action: Option<Action>,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Read registers, by name or address; without any, all of them
+    Read { registers: Vec<String> },
+    /// Write a register, or one field of it as REGISTER.FIELD
+    Write {
+        register: String,
+        #[arg(value_parser = number, allow_negative_numbers = true)]
+        value: i64,
+    },
+    /// Load the tables that `calibrate` or `gen` wrote; without a file, the configuration's own
+    Load { file: Option<PathBuf> },
+    /// Send a picture
+    Picture {
+        file: PathBuf,
+        /// Read back the controller's output, and save it as a PNG file
+        #[arg(long, value_name = "FILE")]
+        result: Option<PathBuf>,
+    },
+}
+
+/// Decimal, or hexadecimal or binary after `0x` or `0b`.
+fn number(text: &str) -> std::result::Result<i64, String> {
+    let digits = text.replace('_', "").to_lowercase();
+    let parsed = match digits.split_at_checked(2) {
+        Some(("0x", rest)) => i64::from_str_radix(rest, 16),
+        Some(("0b", rest)) => i64::from_str_radix(rest, 2),
+        _ => digits.parse(),
+    };
+    parsed.map_err(|_| format!("`{text}` is not a number such as 12, 0xC or 0b1100"))
+}
+
+/// The register that `text` names, or a nameless one at that address.
+fn find(registers: &[Register], text: &str) -> Result<Register> {
+    let address = number(text).ok().and_then(|address| u32::try_from(address).ok());
+    let known =
+        registers.iter().find(|r| r.name.eq_ignore_ascii_case(text) || Some(r.address) == address);
+    match (known, address) {
+        (Some(register), _) => Ok(register.clone()),
+        (_, Some(address)) if address.is_multiple_of(4) => {
+            Ok(Register { name: text.into(), address, fields: Vec::new() })
+        }
+        _ => {
+            let near = nearest(text, registers.iter().map(|register| register.name.as_str()));
+            let hint = near.map(|near| format!(". Did you mean `{near}`?")).unwrap_or_default();
+            Err(Error::input(format!(
+                "`{text}` is neither a register's name nor a word's address{hint}"
+            )))
+        }
+    }
+}
+
+/// The address, mask and bits that writing `value` to `REGISTER` or `REGISTER.FIELD` means.
+fn change(registers: &[Register], target: &str, value: i64) -> Result<(Register, u32, u32)> {
+    let (name, wanted) =
+        target.split_once('.').map_or((target, None), |(name, field)| (name, Some(field)));
+    let register = find(registers, name)?;
+    let mut fields = register.labelled_fields();
+    let (mask, low_bit, signed) = match wanted {
+        None => (u32::MAX, 0, true),
+        Some(wanted) => match fields.find(|(_, label)| label.eq_ignore_ascii_case(wanted)) {
+            Some((field, _)) => (field.mask(), field.low_bit, field.signed),
+            None => return Err(Error::input(format!("`{name}` has no field `{wanted}`"))),
+        },
+    };
+    drop(fields);
+    let most = i64::from(mask >> low_bit);
+    let least = if signed { !(most >> 1) } else { 0 };
+    if !(least..=most).contains(&value) {
+        return Err(Error::input(format!("`{target}` takes {least} to {most}, not {value}")));
+    }
+    Ok((register, mask, (value << low_bit) as u32 & mask))
+}
+
+fn show(register: &Register, word: u32) -> String {
+    let field = |(field, label): (&Field, String)| {
+        format!("{label} = {}", (word & field.mask()) >> field.low_bit)
+    };
+    let fields: Vec<_> =
+        register.labelled_fields().filter(|_| register.fields.len() > 1).map(field).collect();
+    format!("{:#05x}  {:16}  {word:#010x}  {}", register.address, register.name, fields.join(", "))
+        .trim_end()
+        .into()
+}
+
+/// Does the job, and returns what to print. Everything the user gave is checked before the port
+/// is opened.
+pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
+    let controller = config.controller();
+    let (common, map) = (controller.common(), controller.registers());
+    if !map.has_bus() && !matches!(arguments.action, None | Some(Action::Picture { .. })) {
+        return Err(Error::setting(
+            "control.bus",
+            "this configuration has no bus, so no registers or tables to reach",
+        ));
+    }
+    let ports = Port::all_of(&Netlist::of(controller.block().as_block(), &common.name)?.top);
+    let layout =
+        VideoLayout::new(controller, ports.iter().find(|port| port.name == "m_axis_video_tdata"));
+    let timeout = Duration::from_millis(arguments.timeout_ms);
+    let connect = || Link::open(&arguments.port, config.board.baud, timeout, layout);
+    let registers = map.finished();
+    let mut link;
+    let mut lines = Vec::new();
+    match &arguments.action {
+        None => {
+            link = connect()?;
+            lines.push(format!("The board on {} runs {}", arguments.port, common.name));
+        }
+        Some(Action::Read { registers: names }) => {
+            let named =
+                names.iter().map(|name| find(&registers, name)).collect::<Result<Vec<_>>>()?;
+            link = connect()?;
+            for register in if named.is_empty() { &registers } else { &named } {
+                lines.push(show(register, link.read(register.address)?));
+            }
+        }
+        Some(Action::Write { register, value }) => {
+            let (register, mask, bits) = change(&registers, register, *value)?;
+            link = connect()?;
+            // Writing back a sticky bit would clear it, so only settings are kept.
+            let kept = register.setting_mask() & !mask;
+            let word = if kept == 0 { bits } else { link.read(register.address)? & kept | bits };
+            link.write(register.address, word)?;
+            lines.push(format!("Wrote {word:#010x} to {}", register.name));
+        }
+        Some(Action::Load { file }) => {
+            let own = || Ok(crate::cores::control::TableSet::of(map));
+            let set = file.as_deref().map_or_else(own, tables::read)?;
+            link = connect()?;
+            set.load(&mut link)?;
+            lines.push(format!(
+                "Loaded {} tables; they take effect at the next frame",
+                set.tables.len()
+            ));
+        }
+        Some(Action::Picture { file, result }) => {
+            let format = common.format;
+            let fitted = picture::load(
+                file,
+                format.columns,
+                format.rows,
+                format.channels,
+                common.input_bits as usize,
+            )?;
+            if result.is_some() && layout.output_bits().is_none() {
+                return Err(Error::input(
+                    "this controller drives its panel itself, so there is no `--result` to read",
+                ));
+            }
+            link = connect()?;
+            let progress = ProgressBar::new(0);
+            link.show(&fitted.frame, format, &progress)?;
+            lines.push(format!("Sent {}", fitted.note));
+            if let Some((path, bits)) = result.as_ref().zip(layout.output_bits()) {
+                let drive = link.capture(&fitted.frame, format, &progress)?;
+                output::replace_file(path, picture::encode_png(&drive, bits as usize)?)?;
+                lines.push(format!("Wrote its drive codes to {}", path.display()));
+            }
+            progress.finish_and_clear();
+        }
+    }
+    lines.extend(
+        (link.retries > 0)
+            .then(|| format!("note: requests were sent again {} times", link.retries)),
+    );
+    Ok(lines.join("\n"))
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::super::{Cli, Command, with_config};
+    use clap::Parser;
+
+    /// Runs a command line that starts with `link`.
+    pub(crate) fn run(line: Vec<String>) -> crate::Result<String> {
+        let cli = Cli::try_parse_from(["paneldrive".into()].into_iter().chain(line)).unwrap();
+        let Command::Link(arguments) = cli.command else { unreachable!() };
+        with_config(&arguments.config, |config| super::run(&arguments, config))
+    }
+}
