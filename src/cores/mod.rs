@@ -7,4 +7,5 @@ pub(crate) mod crosstalk;
 pub(crate) mod pwm;
 pub(crate) mod scan;
 pub(crate) mod source;
+pub(crate) mod uniformity;
 pub(crate) mod video;

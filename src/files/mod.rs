@@ -1,6 +1,7 @@
 //! Reading and writing files: configurations, pictures, measurements, output folders.
 
 pub(crate) mod config;
+mod luminance;
 pub(crate) mod output;
 pub(crate) mod picture;
 pub(crate) mod presets;

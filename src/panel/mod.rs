@@ -3,3 +3,4 @@
 pub(crate) mod amlcd;
 pub(crate) mod amoled;
 pub(crate) mod pmoled;
+pub(crate) mod mura;

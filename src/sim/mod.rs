@@ -13,6 +13,7 @@ mod rig;
 mod run;
 mod stream;
 mod test_card;
+mod uniformity;
 mod waveform;
 
 pub(crate) use bench::{Bench, Pin};

@@ -10,7 +10,8 @@ use super::{Common, Controller};
 use crate::Frame;
 use crate::cores::control::RegisterMap;
 use crate::cores::crosstalk::{CrosstalkPlan, Store};
-use crate::cores::video::GammaPlan;
+use crate::cores::uniformity::calibration::Calibration;
+use crate::cores::video::{GammaPlan, Packet};
 use crate::hdl::AsBlock;
 
 /// The stages of an active-matrix OLED controller.
@@ -21,6 +22,7 @@ pub(crate) struct AmoledPlan {
     /// The drive of a white pixel before any correction.
     pub(crate) white_code: i64,
     pub(crate) gamma: GammaPlan,
+    pub(crate) uniformity: Option<Calibration>,
     pub(crate) crosstalk: Option<CrosstalkPlan>,
     map: RegisterMap,
 }
@@ -30,25 +32,36 @@ impl AmoledPlan {
         common: Common,
         output_bits: u32,
         gamma: GammaPlan,
+        uniformity: Option<Calibration>,
         crosstalk: Option<CrosstalkPlan>,
     ) -> Self {
         let mut map = common.register_map();
         gamma.declare(&mut map);
+        uniformity.iter().for_each(|stage| stage.plan.declare(&mut map));
         crosstalk.iter().for_each(|stage| stage.declare(&mut map));
         let white_code = gamma.table.last().copied().unwrap_or(0);
-        Self { common, output_bits, white_code, gamma, crosstalk, map }
+        Self { common, output_bits, white_code, gamma, uniformity, crosstalk, map }
     }
 
     pub(crate) fn store(&self) -> Option<Store> {
         self.crosstalk.as_ref().map(|stage| stage.settings.store)
     }
 
+    /// The integer model of the stages before the cross-talk corrector.
+    fn even_drive(&self, frame: &Frame) -> Frame {
+        let drive = self.gamma.apply(frame);
+        match &self.uniformity {
+            Some(stage) => stage.plan.correct(&drive),
+            None => drive,
+        }
+    }
+
     /// The integer model: what comes out for `frame`, when the whole frame `before` it came in.
     pub(crate) fn apply(&self, frame: &Frame, before: Option<&Frame>) -> Frame {
-        let drive = self.gamma.apply(frame);
+        let drive = self.even_drive(frame);
         match (&self.crosstalk, before) {
             (Some(stage), _) if stage.settings.store == Store::Field => stage.apply(&drive, &drive),
-            (Some(stage), Some(before)) => stage.apply(&drive, &self.gamma.apply(before)),
+            (Some(stage), Some(before)) => stage.apply(&drive, &self.even_drive(before)),
             _ => drive,
         }
     }
@@ -79,5 +92,13 @@ impl Controller for AmoledPlan {
 
     fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
         vec![("white_code", self.white_code.into())]
+    }
+
+    fn side_streams(&self) -> Vec<(&'static str, Packet)> {
+        Vec::from_iter(self.uniformity.as_ref().and_then(|stage| stage.plan.side_stream()))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.uniformity.as_ref().map(Calibration::warnings).unwrap_or_default()
     }
 }

@@ -1,11 +1,12 @@
 //! The sections of an active-matrix OLED panel.
 
-use super::Section;
 use super::crosstalk::CrosstalkSection;
 use super::setup::read_gamma;
+use super::{Section, uniformity};
 use crate::Result;
 use crate::controller::Common;
 use crate::controller::amoled::AmoledPlan;
+use crate::cores::control::Bus;
 use crate::cores::video::GammaPlan;
 use crate::hdl::mask;
 use crate::panel::amoled::Panel;
@@ -39,15 +40,18 @@ impl AmoledSetup {
         let white = mask(common.input_bits) << widening;
         let table = GammaPlan::new(common.format, common.input_bits, gamma, white);
 
+        let even = uniformity::read(root, &table, bits, common.bus != Bus::None)?;
+        let peak = if even.is_some() { mask(bits) } else { white };
+
         let section = root.child("crosstalk")?;
         let crosstalk =
             section.map(|section| CrosstalkSection::read(&section, &common)).transpose()?;
         let stage = crosstalk
             .as_ref()
-            .map(|section| section.plan(&common, white, white, bits))
+            .map(|section| section.plan(&common, white, peak, bits))
             .transpose()?;
         Ok(Self {
-            plan: AmoledPlan::new(common, bits, table, stage),
+            plan: AmoledPlan::new(common, bits, table, even, stage),
             gamma,
             supply: crosstalk.as_ref().map(|section| section.panel.clone()),
             crosstalk,

@@ -15,6 +15,7 @@ mod scan;
 mod section;
 mod setup;
 mod tree;
+mod uniformity;
 
 pub(crate) use amlcd::AmlcdSetup;
 pub(crate) use amoled::AmoledSetup;

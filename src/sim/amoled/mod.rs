@@ -3,8 +3,9 @@
 mod ageing;
 mod crosstalk;
 mod structures;
+mod uniformity;
 
-use super::{Run, Scenario, Verdict};
+use super::{Rig, Run, Scenario, Verdict};
 use crate::controller::amoled::AmoledPlan;
 use crate::cores::crosstalk::Store;
 use crate::cores::video::Packet;
@@ -26,18 +27,24 @@ impl Scenario for AmoledSetup {
         ageing::simulate(self, run, report)?;
         structures::summarise(self, report);
         let schedule = run.schedule(if plan.store() == Some(Store::Line) { 2 } else { 1 });
-        let corrected = clock_through(plan, run, &schedule, report)?;
+        let frames = schedule.len() + usize::from(plan.store() == Some(Store::Field));
+        let mut rig = run.rig(plan, (frames * plan.common.format.frame_beats()) as u64)?;
+        let corrected = clock_through(plan, &mut rig, &run.pictures, &schedule, None)?;
+        let clocks = rig.bench.clocks();
+        report.summary(format!(
+            "{} frames in {clocks} clocks, each equal to the integer model",
+            schedule.len()
+        ));
+        report.data("frames", schedule.len()).data("clocks", clocks);
+        run.finish(rig, report)?;
         let picture = &run.pictures[run.pictures.len() - 1];
 
         let drive = plan.gamma.apply(picture);
         let white = plan.white_code as u16;
         let target: Vec<_> =
             drive.codes.iter().map(|code| f64::from(*code) / f64::from(white)).collect();
-        let shown = |drive: &Frame| match &self.supply {
-            Some(panel) => panel.light(drive, white, None),
-            None => drive.codes.iter().map(|code| f64::from(*code) / f64::from(white)).collect(),
-        };
-        let light = Light { before: shown(&drive), after: shown(&corrected), target };
+        let (before, after) = (self.light(&drive, false), self.light(&corrected, true));
+        let light = Light { before, after, target };
 
         let bits = plan.common.input_bits as usize;
         let coded = |light: &[f64]| gamma_coded(light, picture, self.gamma, bits);
@@ -71,6 +78,7 @@ impl Scenario for AmoledSetup {
             "",
             plan.gamma.codes_turned_black(),
         );
+        self.report_uniformity(run, report)?;
         Ok(())
     }
 
@@ -93,45 +101,34 @@ impl Scenario for AmoledSetup {
     }
 }
 
-/// Sends the scheduled pictures, holds every frame that comes out to the integer model, and
-/// returns the last.
-fn clock_through(
+/// Sends the scheduled pictures after the frame `before`, holds every frame that comes out to the
+/// integer model, and returns the last.
+fn clock_through<'a>(
     plan: &AmoledPlan,
-    run: &mut Run,
+    rig: &mut Rig,
+    pictures: &'a [Frame],
     schedule: &[usize],
-    report: &mut Report,
+    mut before: Option<&'a Frame>,
 ) -> Result<Frame> {
     let format = plan.common.format;
     let beats = format.frame_beats() as u64;
-    let stored = u64::from(plan.store() == Some(Store::Field));
-    let mut rig = run.rig(plan, beats * (schedule.len() as u64 + stored))?;
     let packets: Vec<_> =
-        run.pictures.iter().map(|frame| Rc::new(Packet::of_frame(frame, format))).collect();
+        pictures.iter().map(|frame| Rc::new(Packet::of_frame(frame, format))).collect();
     schedule.iter().for_each(|picture| rig.video.push(packets[*picture].clone()));
 
-    let mut last = None;
-    for (index, picture) in schedule.iter().enumerate() {
-        let due = beats * (index as u64 + 1);
+    let (mut last, mut due) = (None, rig.output.as_ref().map_or(0, |sink| sink.received));
+    for picture in schedule.iter().map(|picture| &pictures[*picture]) {
+        due += beats;
         rig.run_until(3 * beats + 300_000, |rig| {
             rig.output.as_ref().is_none_or(|sink| sink.received >= due)
         })?;
-        let before = index.checked_sub(1).map(|index| &run.pictures[schedule[index]]);
-        let expected = plan.apply(&run.pictures[*picture], before);
+        let expected = plan.apply(picture, before.replace(picture));
         let packet = rig.output.as_mut().and_then(|sink| sink.packets.pop());
         if packet.and_then(|packet| packet.to_frame(format)).as_ref() != Some(&expected) {
-            return Err(Error::failed(format!(
-                "frame {} differs from the integer model",
-                index + 1
-            )));
+            let frame = due / beats;
+            return Err(Error::failed(format!("frame {frame} differs from the integer model")));
         }
         last = Some(expected);
     }
-    let clocks = rig.bench.clocks();
-    report.summary(format!(
-        "{} frames in {clocks} clocks, each equal to the integer model",
-        schedule.len()
-    ));
-    report.data("frames", schedule.len()).data("clocks", clocks);
-    run.finish(rig, report)?;
     last.ok_or(Error::input("there is no frame to show"))
 }

@@ -1,0 +1,86 @@
+//! Which applications a panel is good enough for.
+
+use super::MeasuredPanel;
+use super::flat::{Evenness, Flat};
+use crate::cores::uniformity::UniformityPlan;
+use crate::cores::uniformity::calibration::{Application, Calibration, Reading};
+use crate::report::{Report, readable};
+use serde_json::json;
+
+/// How a panel does once it is corrected for one application.
+pub(crate) struct Verdict<'a> {
+    pub application: &'a Application,
+    /// Subpixels that were not read well, or that miss their target, at a calibrated grey.
+    faulty: usize,
+    /// σ/mean at the worst measured grey, in percent.
+    spread: f64,
+}
+
+impl<'a> Verdict<'a> {
+    /// Calibrates the panel for `application` and judges the result, which it also gives.
+    pub fn reach(
+        calibration: &Calibration,
+        application: &'a Application,
+    ) -> (Self, UniformityPlan) {
+        let (survey, panel) = (&calibration.survey, MeasuredPanel::of(calibration));
+        let mut plan = calibration.plan.clone();
+        let targets = survey.calibrate(&application.policy, &mut plan).targets;
+        let format = plan.layout.format;
+        let mut is_faulty = vec![false; format.electrodes() * format.rows];
+        let (mut spread, mut calibrated) = (0.0f64, 0);
+        for level in &survey.levels {
+            if level.code >= application.from_level {
+                let light = Flat::predicted(&panel, &plan, level).after;
+                spread = spread.max(Evenness::of(&light, level).spread);
+                for (at, is_faulty) in
+                    is_faulty.iter_mut().enumerate().filter(|_| level.is_calibrated)
+                {
+                    let (pixel, channel) = (at / format.channels, at % format.channels);
+                    let error = light[at] / targets[channel][calibrated] - 1.0;
+                    *is_faulty |= match level.channels[channel].readings[pixel] {
+                        Reading::Good => error.abs() > application.fault_threshold,
+                        reading => reading != Reading::Masked,
+                    };
+                }
+            }
+            calibrated += usize::from(level.is_calibrated);
+        }
+        let faulty = is_faulty.iter().filter(|&&is_faulty| is_faulty).count();
+        (Self { application, faulty, spread }, plan)
+    }
+
+    /// The requirements that the panel misses, in words.
+    fn shortfalls(&self) -> Vec<String> {
+        let Application { most_faulty, most_spread, .. } = *self.application;
+        let faulty = (self.faulty > most_faulty)
+            .then(|| format!("{} faulty subpixels, over {most_faulty}", self.faulty));
+        let most = most_spread.map(|most| 100.0 * most).filter(|&most| self.spread > most);
+        let spread = most
+            .map(|most| format!("σ/mean {} %, over {} %", readable(self.spread), readable(most)));
+        faulty.into_iter().chain(spread).collect()
+    }
+
+    pub fn qualifies(&self) -> bool {
+        self.shortfalls().is_empty()
+    }
+}
+
+/// Adds a line for each application to the summary, and the details to `report.json`.
+pub(crate) fn add_verdicts(report: &mut Report, verdicts: &[Verdict]) {
+    let mut details = Vec::new();
+    for verdict in verdicts {
+        let Application { name, policy, .. } = verdict.application;
+        report.summary(match verdict.qualifies() {
+            true => format!("Qualifies for {name}"),
+            false => format!("Does not qualify for {name}: {}", verdict.shortfalls().join("; ")),
+        });
+        details.push(json!({
+            "name": name,
+            "qualifies": verdict.qualifies(),
+            "gain_limit": policy.gain_limit,
+            "faulty_subpixels": verdict.faulty,
+            "spread_percent": verdict.spread,
+        }));
+    }
+    report.data("applications", details);
+}
