@@ -83,7 +83,13 @@ impl Scenario for AmoledSetup {
     }
 
     fn calibrate(&self, report: &mut Report) -> Result<Verdict> {
-        Ok(structures::calibrate(self, report))
+        let devices = structures::calibrate(self, report);
+        match (&self.plan.uniformity, devices) {
+            (Some(even), Verdict::NothingMeasured | Verdict::Accepted) if even.is_measured() => {
+                super::uniformity::calibrate(even, &self.plan, report)
+            }
+            (_, devices) => Ok(devices),
+        }
     }
 
     /// A white window and a black one on grey: cross-talk shows as bands above and below them.

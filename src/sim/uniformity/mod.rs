@@ -6,7 +6,7 @@ mod verdict;
 
 pub(crate) use flat::Flat;
 pub(crate) use report::describe;
-pub(crate) use verdict::{Verdict, add_verdicts};
+pub(crate) use verdict::calibrate;
 
 use crate::Frame;
 use crate::cores::uniformity::UniformityPlan;

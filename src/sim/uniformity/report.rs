@@ -42,7 +42,7 @@ pub(crate) fn describe(
     for note in &survey.notes {
         report.note(note);
     }
-    if survey.levels.is_empty() {
+    if !calibration.is_measured() {
         return Ok(());
     }
 

@@ -1,27 +1,52 @@
-//! Which applications a panel is good enough for.
+//! `calibrate`: the predicted result, and which applications the panel is good enough for.
 
-use super::MeasuredPanel;
 use super::flat::{Evenness, Flat};
+use super::{MeasuredPanel, describe};
+use crate::Result;
+use crate::controller::Controller;
 use crate::cores::uniformity::UniformityPlan;
 use crate::cores::uniformity::calibration::{Application, Calibration, Reading};
 use crate::report::{Report, readable};
+use crate::sim::Verdict;
 use serde_json::json;
 
+/// Reports on the calibration of `controller`'s stage. The panel is rejected if applications are
+/// named and it suits none of them.
+pub(crate) fn calibrate(
+    calibration: &Calibration,
+    controller: &dyn Controller,
+    report: &mut Report,
+) -> Result<Verdict> {
+    if !calibration.is_measured() {
+        return Ok(Verdict::NothingMeasured);
+    }
+    let panel = MeasuredPanel::of(calibration);
+    describe(report, calibration, |level| Ok(Flat::predicted(&panel, &calibration.plan, level)))?;
+    let mut trials = Vec::new();
+    for application in &calibration.applications {
+        let (trial, _plan) = Trial::hold(calibration, application);
+        let _ = controller;
+        trials.push(trial);
+    }
+    add_trials(report, &trials);
+    Ok(match trials.is_empty() || trials.iter().any(Trial::qualifies) {
+        true => Verdict::Accepted,
+        false => Verdict::Rejected("the panel qualifies for none of the applications".into()),
+    })
+}
+
 /// How a panel does once it is corrected for one application.
-pub(crate) struct Verdict<'a> {
-    pub application: &'a Application,
+struct Trial<'a> {
+    application: &'a Application,
     /// Subpixels that were not read well, or that miss their target, at a calibrated grey.
     faulty: usize,
     /// σ/mean at the worst measured grey, in percent.
     spread: f64,
 }
 
-impl<'a> Verdict<'a> {
+impl<'a> Trial<'a> {
     /// Calibrates the panel for `application` and judges the result, which it also gives.
-    pub fn reach(
-        calibration: &Calibration,
-        application: &'a Application,
-    ) -> (Self, UniformityPlan) {
+    fn hold(calibration: &Calibration, application: &'a Application) -> (Self, UniformityPlan) {
         let (survey, panel) = (&calibration.survey, MeasuredPanel::of(calibration));
         let mut plan = calibration.plan.clone();
         let targets = survey.calibrate(&application.policy, &mut plan).targets;
@@ -60,26 +85,26 @@ impl<'a> Verdict<'a> {
         faulty.into_iter().chain(spread).collect()
     }
 
-    pub fn qualifies(&self) -> bool {
+    fn qualifies(&self) -> bool {
         self.shortfalls().is_empty()
     }
 }
 
 /// Adds a line for each application to the summary, and the details to `report.json`.
-pub(crate) fn add_verdicts(report: &mut Report, verdicts: &[Verdict]) {
+fn add_trials(report: &mut Report, trials: &[Trial]) {
     let mut details = Vec::new();
-    for verdict in verdicts {
-        let Application { name, policy, .. } = verdict.application;
-        report.summary(match verdict.qualifies() {
+    for trial in trials {
+        let Application { name, policy, .. } = trial.application;
+        report.summary(match trial.qualifies() {
             true => format!("Qualifies for {name}"),
-            false => format!("Does not qualify for {name}: {}", verdict.shortfalls().join("; ")),
+            false => format!("Does not qualify for {name}: {}", trial.shortfalls().join("; ")),
         });
         details.push(json!({
             "name": name,
-            "qualifies": verdict.qualifies(),
+            "qualifies": trial.qualifies(),
             "gain_limit": policy.gain_limit,
-            "faulty_subpixels": verdict.faulty,
-            "spread_percent": verdict.spread,
+            "faulty_subpixels": trial.faulty,
+            "spread_percent": trial.spread,
         }));
     }
     report.data("applications", details);

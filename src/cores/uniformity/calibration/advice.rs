@@ -10,6 +10,11 @@ const LARGE_CHIP_BITS: u64 = 208 * 18 * 1024;
 const SLACK: f64 = 1e-4;
 
 impl Calibration {
+    /// Whether the tables come from a survey of a panel, real or synthetic.
+    pub fn is_measured(&self) -> bool {
+        !self.survey.levels.is_empty()
+    }
+
     /// Bits that the input code needs below it and above it, so that no two greys merge and white
     /// does not saturate.
     pub fn bits_needed(&self) -> (u32, u32) {
@@ -32,7 +37,7 @@ impl Calibration {
                 layout.map_bits() / 8000
             ));
         }
-        if self.survey.levels.is_empty() {
+        if !self.is_measured() {
             warnings.push("[uniformity] has no measurements, so every gain is 1".into());
             return warnings;
         }
