@@ -61,6 +61,9 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         )?;
         folder.write(tables::FILE_NAME, tables::to_text(&TableSet::of(map)))?;
     }
+    for (file, bytes) in controller.extra_files() {
+        folder.write(file, bytes)?;
+    }
     folder.commit()?;
 
     let (modules, place) = (sources.modules.len(), arguments.output.display());

@@ -56,6 +56,11 @@ pub(crate) trait Controller {
         Vec::new()
     }
 
+    /// Files that software needs beside the tables, each with its name.
+    fn extra_files(&self) -> Vec<(&'static str, Vec<u8>)> {
+        Vec::new()
+    }
+
     /// What the user should know about this configuration before relying on it.
     fn warnings(&self) -> Vec<String> {
         Vec::new()

@@ -2,5 +2,5 @@
 
 pub(crate) mod amlcd;
 pub(crate) mod amoled;
-pub(crate) mod pmoled;
 pub(crate) mod mura;
+pub(crate) mod pmoled;

@@ -55,7 +55,12 @@ fn the_light_is_even_with_cross_talk_and_wherever_the_global_factor_is() {
             let grey = image::GrayImage::from_pixel(4, 2, [200].into());
             grey.save(project.path("grey.png")).unwrap();
             project.ok("sim panel.toml --image grey.png");
-            let (before, after) = spread(&project.json("out/report.json"), 200);
+            let report = project.json("out/report.json");
+            assert!(
+                report["peak_error_percent"]["after"].as_f64().unwrap() < 0.1,
+                "{global} {crosstalk}"
+            );
+            let (before, after) = spread(&report, 200);
             assert!(before > 12.0 && after < 0.1, "{global} {crosstalk}: {before} → {after}");
             let after = image::open(project.path("out/after.png")).unwrap().into_luma8();
             assert_eq!(after.into_raw(), [140; 8], "{global} {crosstalk}");
@@ -76,6 +81,28 @@ fn a_panel_that_suits_no_application_is_rejected_with_its_report() {
         "{applications}, {{ name = 'toy', required_life_hours = 1000, max_faulty = 1 }}]"
     ));
     assert!(project.ok("calibrate panel.toml -o out").contains("Qualifies for toy"));
+    let dim_pixel = |file: &str| {
+        let tables = project.json(file)["tables"].as_array().unwrap().clone();
+        tables.into_iter().find(|table| table["name"] == "pixel_gain_0").unwrap()["words"][0]
+            .clone()
+    };
+    assert_eq!(dim_pixel("out/tables.json"), 2048 * 4 / 3 + 1);
+    assert_eq!(dim_pixel("out/applications/toy/tables.json"), 2048 * 12 / 10);
+    assert!(!project.path("out/applications/watch").exists());
+}
+
+#[test]
+fn a_streamed_map_is_written_as_a_dma_buffer() {
+    let project = strip("store = 'stream'");
+    project.ok("calibrate panel.toml -o out");
+    project.ok("gen panel.toml -o rtl");
+    let gains = [2731u16, 2048, 2048, 1638, 2048, 2048, 2048, 2048];
+    for file in ["out/map.bin", "rtl/map.bin"] {
+        assert_eq!(
+            std::fs::read(project.path(file)).unwrap(),
+            gains.map(u16::to_le_bytes).concat()
+        );
+    }
 }
 
 /// A bench that knows only the ports: it sends 200 and prints what comes out.

@@ -47,6 +47,11 @@ impl AmoledPlan {
         self.crosstalk.as_ref().map(|stage| stage.settings.store)
     }
 
+    /// For each channel, the output code that gives the peak current.
+    pub(crate) fn peak_current_codes(&self) -> Vec<f64> {
+        peak_current_codes(&self.gamma, self.uniformity.as_ref())
+    }
+
     /// The integer model of the stages before the cross-talk corrector.
     fn even_drive(&self, frame: &Frame) -> Frame {
         let drive = self.gamma.apply(frame);
@@ -65,6 +70,14 @@ impl AmoledPlan {
             _ => drive,
         }
     }
+}
+
+/// For each channel, the output code that gives the peak current: white's, unless an analogue
+/// global factor changes the current that a code gives.
+pub(crate) fn peak_current_codes(gamma: &GammaPlan, uniformity: Option<&Calibration>) -> Vec<f64> {
+    let white = gamma.table.last().copied().unwrap_or(0) as f64;
+    let factor = |channel| uniformity.map_or(1.0, |stage| stage.plan.analogue_factor(channel));
+    (0..gamma.format.channels).map(|channel| white / factor(channel)).collect()
 }
 
 impl Controller for AmoledPlan {
@@ -96,6 +109,10 @@ impl Controller for AmoledPlan {
 
     fn side_streams(&self) -> Vec<(&'static str, Packet)> {
         Vec::from_iter(self.uniformity.as_ref().and_then(|stage| stage.plan.side_stream()))
+    }
+
+    fn extra_files(&self) -> Vec<(&'static str, Vec<u8>)> {
+        Vec::from_iter(self.uniformity.as_ref().and_then(|stage| stage.plan.stream_file()))
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -25,6 +25,11 @@ pub(crate) struct UniformityPlan {
 }
 
 impl UniformityPlan {
+    /// What the analogue side is asked to multiply a channel's current by.
+    pub fn analogue_factor(&self, channel: usize) -> f64 {
+        self.tables.analogue_factor(&self.layout, channel)
+    }
+
     /// What the stage makes of a frame of linear drive.
     pub fn correct(&self, drive: &Frame) -> Frame {
         Frame::from_fn(drive.columns, drive.rows, drive.channels, |column, row, channel| {

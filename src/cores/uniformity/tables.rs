@@ -58,7 +58,7 @@ impl Tables {
     }
 
     /// What the analogue side is asked to multiply a channel's current by.
-    pub fn analogue_factor(&self, layout: &Layout, channel: usize) -> f64 {
+    pub(super) fn analogue_factor(&self, layout: &Layout, channel: usize) -> f64 {
         let word = self.analogue.get(channel).or(self.analogue.first());
         word.map_or(1.0, |&word| word as f64 / layout.unity() as f64)
     }

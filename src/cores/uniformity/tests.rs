@@ -5,7 +5,7 @@ use crate::Frame;
 use crate::controller::Controller;
 use crate::controller::amoled::AmoledPlan;
 use crate::controller::amoled::tests::{drain, noise};
-use crate::cores::control::standard::{BYPASS, CONTROL, ENABLE};
+use crate::cores::control::standard::{BYPASS, CONTROL, ENABLE, STATUS, UPDATE_PENDING};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::video::Packet;
 use crate::files::config::{Config, Setup};
@@ -249,6 +249,8 @@ fn another_panels_tables_load_into_the_same_circuit() {
             let (mut rig, frame) = (Rig::new(&built).unwrap(), noise(&built, 1));
             assert_ne!(built.apply(&frame, None), other.apply(&frame, None));
             TableSet::of(other.registers()).load(&mut rig).unwrap();
+            rig.run_until(100_000, |rig| rig.read(STATUS).unwrap() >> UPDATE_PENDING & 1 == 0)
+                .unwrap();
             assert_eq!(shown(&mut rig, &built, &frame), Some(other.apply(&frame, None)));
             let analogue = &other.uniformity.as_ref().unwrap().plan.tables.analogue;
             assert!(analogue.is_empty() || rig.bench.peek_lanes("global_factor") == analogue);

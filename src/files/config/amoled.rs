@@ -5,7 +5,7 @@ use super::setup::read_gamma;
 use super::{Section, uniformity};
 use crate::Result;
 use crate::controller::Common;
-use crate::controller::amoled::AmoledPlan;
+use crate::controller::amoled::{AmoledPlan, peak_current_codes};
 use crate::cores::control::Bus;
 use crate::cores::video::GammaPlan;
 use crate::hdl::mask;
@@ -48,7 +48,9 @@ impl AmoledSetup {
             section.map(|section| CrosstalkSection::read(&section, &common)).transpose()?;
         let stage = crosstalk
             .as_ref()
-            .map(|section| section.plan(&common, white, peak, bits))
+            .map(|section| {
+                section.plan(&common, &peak_current_codes(&table, even.as_ref()), peak, bits)
+            })
             .transpose()?;
         Ok(Self {
             plan: AmoledPlan::new(common, bits, table, even, stage),

@@ -68,11 +68,11 @@ impl CrosstalkSection {
         Ok(Self { addressing: addressing.0, feed: feed.0, store, panel, structures, aged })
     }
 
-    /// The corrector for drives up to `peak`, where `white` is the peak current.
+    /// The corrector for drives up to `peak`, where each channel's `white` is the peak current.
     pub(super) fn plan(
         &self,
         common: &Common,
-        white: i64,
+        white: &[f64],
         peak: i64,
         output_bits: u32,
     ) -> Result<CrosstalkPlan> {
@@ -89,14 +89,15 @@ impl CrosstalkSection {
     }
 }
 
-/// The corrector with the table that suits `panel`, where `white` drives the peak current.
+/// The corrector with the table that suits `panel`, where a channel's `white` drives the peak
+/// current.
 pub(crate) fn corrector_for(
     panel: &Panel,
     settings: CrosstalkSettings,
-    white: i64,
+    white: &[f64],
 ) -> Result<CrosstalkPlan> {
     CrosstalkPlan::new(settings, &|channel, drive| {
-        device_coupling(&panel.devices[channel], drive as f64 / white as f64)
+        device_coupling(&panel.devices[channel], drive as f64 / white[channel])
     })
 }
 

@@ -44,7 +44,7 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     let wanted = uncorrected.apply(&picture, None);
     let errors = |panel: &Panel, drive: &Frame| -> Vec<f64> {
         let white = plan.white_code as f64;
-        let light = panel.light(drive, plan.white_code as u16, None);
+        let light = setup.delivered(panel, drive);
         light
             .iter()
             .zip(&wanted.codes)
@@ -101,7 +101,7 @@ fn renew(plan: &AmoledPlan, stage: &CrosstalkPlan, aged: &Panel) -> Result<(Amol
         stage.declare(&mut map);
         TableSet::of(&map)
     };
-    let fitting = corrector_for(aged, stage.settings, plan.white_code).ok();
+    let fitting = corrector_for(aged, stage.settings, &plan.peak_current_codes()).ok();
     let fitting =
         fitting.filter(|renewed| tables_of(renewed).signature == tables_of(stage).signature);
     let renewed = fitting.ok_or(Error::setting(

@@ -41,10 +41,8 @@ impl Scenario for AmoledSetup {
 
         let drive = plan.gamma.apply(picture);
         let white = plan.white_code as u16;
-        let target: Vec<_> =
-            drive.codes.iter().map(|code| f64::from(*code) / f64::from(white)).collect();
         let (before, after) = (self.light(&drive, false), self.light(&corrected, true));
-        let light = Light { before, after, target };
+        let light = Light { before, after, target: self.target(&drive) };
 
         let bits = plan.common.input_bits as usize;
         let coded = |light: &[f64]| gamma_coded(light, picture, self.gamma, bits);

@@ -16,20 +16,35 @@ impl AmoledSetup {
     pub(super) fn light(&self, drive: &Frame, is_corrected: bool) -> Vec<f64> {
         let (white, calibration) = (self.plan.white_code as u16, self.plan.uniformity.as_ref());
         let stage = calibration.map(|calibration| &calibration.plan).filter(|_| is_corrected);
-        let mut light = match (&self.supply, stage) {
-            (Some(supply), Some(stage)) if stage.layout.analogue_words() > 0 => {
-                under_analogue_factor(supply, stage, drive, white)
-            }
-            (Some(supply), _) => supply.light(drive, white, None),
-            (None, _) => {
-                drive.codes.iter().map(|&code| f64::from(code) / f64::from(white)).collect()
-            }
+        let mut light = match &self.supply {
+            Some(supply) if is_corrected => self.delivered(supply, drive),
+            Some(supply) => supply.light(drive, white, None),
+            None => drive.codes.iter().map(|&code| f64::from(code) / f64::from(white)).collect(),
         };
         if let Some(calibration) = calibration {
             let efficiency = MeasuredPanel::of(calibration).efficiency(drive, stage);
             light.iter_mut().zip(efficiency).for_each(|(light, efficiency)| *light *= efficiency);
         }
         light
+    }
+
+    /// The light that is wanted of each subpixel for the gamma table's `drive`.
+    pub(super) fn target(&self, drive: &Frame) -> Vec<f64> {
+        let levels = drive.codes.iter().map(|&code| f64::from(code) / self.plan.white_code as f64);
+        let Some(calibration) = &self.plan.uniformity else { return levels.collect() };
+        let wanted = MeasuredPanel::of(calibration).wanted_efficiency(calibration, drive);
+        levels.zip(wanted).map(|(level, efficiency)| level * efficiency).collect()
+    }
+
+    /// What the lines of `supply` leave of a corrected `drive`, with 1.0 for white.
+    pub(super) fn delivered(&self, supply: &Panel, drive: &Frame) -> Vec<f64> {
+        let white = self.plan.white_code as u16;
+        match self.plan.uniformity.as_ref().map(|calibration| &calibration.plan) {
+            Some(stage) if stage.layout.analogue_words() > 0 => {
+                under_analogue_factor(supply, stage, drive, white)
+            }
+            _ => supply.light(drive, white, None),
+        }
     }
 
     /// Shows every measured grey through the circuit, and reports how even it is.
@@ -57,6 +72,7 @@ impl AmoledSetup {
             before = Some(grey);
             Ok(flat)
         })?;
+        report.note("With [uniformity], errors are against the calibration's target at each grey.");
         run.finish(rig, report)
     }
 }
@@ -69,7 +85,7 @@ fn under_analogue_factor(
     drive: &Frame,
     white: u16,
 ) -> Vec<f64> {
-    let factor = |channel| stage.tables.analogue_factor(&stage.layout, channel);
+    let factor = |channel| stage.analogue_factor(channel);
     let greatest =
         (0..drive.channels).map(factor).fold(1.0, f64::max) * stage.layout.largest_code() as f64;
     let fine_white = (f64::from(white) * f64::from(u16::MAX) / greatest).floor();

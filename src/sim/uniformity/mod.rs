@@ -10,7 +10,7 @@ pub(crate) use verdict::calibrate;
 
 use crate::Frame;
 use crate::cores::uniformity::UniformityPlan;
-use crate::cores::uniformity::calibration::Calibration;
+use crate::cores::uniformity::calibration::{Calibration, Target};
 use crate::panel::mura::{Mura, Sample};
 
 /// The panel of a calibration, with every measured level, calibrated or not. If nothing was
@@ -49,9 +49,31 @@ impl<'a> MeasuredPanel<'a> {
             return 1.0;
         }
         let (pixel, channel) = (index / self.channels.len(), index % self.channels.len());
-        let factor = plan.map_or(1.0, |plan| plan.tables.analogue_factor(&plan.layout, channel));
+        let factor = plan.map_or(1.0, |plan| plan.analogue_factor(channel));
         let panel = &self.channels[channel];
         panel.luminance(pixel, drive * factor) / (drive * panel.nominal_per_code())
+    }
+
+    /// What the calibration wants each subpixel's [`MeasuredPanel::efficiency`] to be at `drive`.
+    pub fn wanted_efficiency(&self, calibration: &Calibration, drive: &Frame) -> Vec<f64> {
+        let Calibration { plan, findings, policy, .. } = calibration;
+        // One pixel without readings, which is therefore the average.
+        let ideal = |drive: f64, mean: f64| Sample { drive, luminance: &[f32::NAN], mean };
+        let curve = |(panel, targets): (&Mura, &Vec<f64>)| Mura {
+            samples: match policy.target {
+                Target::Mean => panel.samples.iter().map(|at| ideal(at.drive, at.mean)).collect(),
+                _ => (plan.layout.blend.knots.iter().zip(targets))
+                    .map(|(&knot, &target)| ideal(knot as f64, target))
+                    .collect(),
+            },
+        };
+        let curves: Vec<Mura> = self.channels.iter().zip(&findings.targets).map(curve).collect();
+        let efficiency = |(at, &code): (usize, &u16)| {
+            let (channel, code) = (at % drive.channels, f64::from(code));
+            let Some(curve) = curves.get(channel).filter(|_| code > 0.0) else { return 1.0 };
+            curve.luminance(0, code) / (code * self.channels[channel].nominal_per_code())
+        };
+        drive.codes.iter().enumerate().map(efficiency).collect()
     }
 
     /// Each subpixel's luminance at `drive`, in the unit of the measurements.

@@ -4,8 +4,10 @@ use super::flat::{Evenness, Flat};
 use super::{MeasuredPanel, describe};
 use crate::Result;
 use crate::controller::Controller;
+use crate::cores::control::TableSet;
 use crate::cores::uniformity::UniformityPlan;
 use crate::cores::uniformity::calibration::{Application, Calibration, Reading};
+use crate::files::tables;
 use crate::report::{Report, readable};
 use crate::sim::Verdict;
 use serde_json::json;
@@ -22,10 +24,16 @@ pub(crate) fn calibrate(
     }
     let panel = MeasuredPanel::of(calibration);
     describe(report, calibration, |level| Ok(Flat::predicted(&panel, &calibration.plan, level)))?;
+    attach_stream(report, "", &calibration.plan);
     let mut trials = Vec::new();
     for application in &calibration.applications {
-        let (trial, _plan) = Trial::hold(calibration, application);
-        let _ = controller;
+        let (trial, plan) = Trial::hold(calibration, application);
+        if trial.qualifies() {
+            let folder = format!("applications/{}/", application.name);
+            let text = tables::to_text(&tables_with(controller, &plan));
+            report.attach(format!("{folder}{}", tables::FILE_NAME), text.into_bytes());
+            attach_stream(report, &folder, &plan);
+        }
         trials.push(trial);
     }
     add_trials(report, &trials);
@@ -33,6 +41,25 @@ pub(crate) fn calibrate(
         true => Verdict::Accepted,
         false => Verdict::Rejected("the panel qualifies for none of the applications".into()),
     })
+}
+
+fn attach_stream(report: &mut Report, folder: &str, plan: &UniformityPlan) {
+    if let Some((name, bytes)) = plan.stream_file() {
+        report.attach(format!("{folder}{name}"), bytes);
+    }
+}
+
+/// All of `controller`'s tables, with those of `plan` for its uniformity stage.
+fn tables_with(controller: &dyn Controller, plan: &UniformityPlan) -> TableSet {
+    let mut own = controller.common().register_map();
+    plan.declare(&mut own);
+    let mut all = TableSet::of(controller.registers());
+    for words in TableSet::of(&own).tables {
+        if let Some(old) = all.tables.iter_mut().find(|old| old.address == words.address) {
+            *old = words;
+        }
+    }
+    all
 }
 
 /// How a panel does once it is corrected for one application.
