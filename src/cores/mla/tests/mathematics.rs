@@ -65,24 +65,34 @@ fn real_valued(plan: &MlaPlan, start: &[Subframe], picture: &Frame, sweeps: usiz
 #[test]
 fn twenty_sweeps_follow_real_numbers_within_half_a_decibel() {
     let (plan, first_sweep) = (eight_subframes(), plan(SIZE, |s| (s.subframes, s.sweeps) = (8, 1)));
-    for seed in 0..4 {
+    // Rounding can lead to another local minimum, better or worse, so the bound is on the mean.
+    let shortfall = |seed| {
         let picture = scene(&plan, seed, 0.0);
         let start = show(&mut Model::new(&first_sweep), &picture);
         let exact = real_valued(&plan, &start, &picture, 19);
         let fixed = psnr(&plan, &show(&mut Model::new(&plan), &picture), &picture);
-        assert!(fixed > 30.0 && fixed > exact - 0.5, "{fixed} against {exact}");
-    }
+        assert!(fixed > 30.0, "{fixed}");
+        exact - fixed
+    };
+    let mean = (0..8).map(shortfall).sum::<f64>() / 8.0;
+    assert!(mean.abs() < 0.5, "{mean}");
 }
 
 #[test]
 fn a_pan_starts_from_the_last_subframes_and_a_cut_or_black_does_not() {
     let plan = eight_subframes();
-    let (first, panned, other) = (scene(&plan, 1, 0.0), scene(&plan, 1, 0.5), scene(&plan, 5, 0.0));
-    let cold = |picture| show(&mut Model::new(&plan), picture);
+    let cold = |picture: &Frame| show(&mut Model::new(&plan), picture);
+    let gain = |seed| {
+        let (mut model, panned) = (Model::new(&plan), scene(&plan, seed, 0.5));
+        show(&mut model, &scene(&plan, seed, 0.0));
+        psnr(&plan, &show(&mut model, &panned), &panned) - psnr(&plan, &cold(&panned), &panned)
+    };
+    let mean = (0..8).map(gain).sum::<f64>() / 8.0;
+    assert!(mean > 0.3, "{mean}");
+
+    let (first, other) = (scene(&plan, 1, 0.0), scene(&plan, 5, 0.0));
     let mut model = Model::new(&plan);
     show(&mut model, &first);
-    let warm = show(&mut model, &panned);
-    assert!(psnr(&plan, &warm, &panned) > psnr(&plan, &cold(&panned), &panned));
     assert_eq!(show(&mut model, &other), cold(&other));
     let black = show(&mut model, &picture(&plan, |_, _, _| 0));
     assert!(light(&plan, &black).iter().all(|&light| light == 0.0));
