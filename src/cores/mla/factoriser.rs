@@ -1,10 +1,11 @@
 //! The whole core.
 
 use super::bank::{Bank, Command, Op};
+use super::handover::Handover;
 use super::inbox::Inbox;
 use super::level_store::LevelStore;
 use super::leveller::Leveller;
-use super::plan::{ERROR_BITS, MlaPlan, SWEEP_BITS};
+use super::plan::{COUNT_BITS, ERROR_BITS, MlaPlan, SWEEP_BITS};
 use super::publisher::Publisher;
 use super::regions::Regions;
 use super::scores::Scores;
@@ -37,6 +38,8 @@ pub(crate) struct Factoriser {
     pub(crate) error: Output,
     /// The picture has stopped improving, or there is none. Registered.
     pub(crate) settled: Output<bool>,
+    /// Grows by one, and wraps, two clocks after `slots.open` shows that a new picture is on show.
+    pub(crate) picture_count: Output,
     sequencer: Sequencer,
     inbox: Inbox,
     regions: Regions,
@@ -48,18 +51,21 @@ pub(crate) struct Factoriser {
     leveller: Leveller,
     levels: LevelStore,
     publisher: Publisher,
+    handover: Handover,
     subframe: Wire,
 }
 
 impl Factoriser {
-    pub(crate) fn new(plan: &MlaPlan) -> Self {
+    /// For a display that refuses a frame within `verdict_clocks` of its end, or not at all.
+    pub(crate) fn new(plan: &MlaPlan, verdict_clocks: i64) -> Self {
         Self {
-            picture: Slots::new(&plan.slots),
+            picture: Slots::new(&plan.line_scan),
             slots: Slots::new(&plan.slots),
             sweeps: Input::new(SWEEP_BITS),
             error_limit: Input::new(ERROR_BITS),
             error: Output::new(ERROR_BITS).registered(),
             settled: Output::flag(),
+            picture_count: Output::new(COUNT_BITS).registered(),
             sequencer: Sequencer::new(plan),
             inbox: Inbox::new(plan),
             regions: Regions::new(plan),
@@ -71,6 +77,7 @@ impl Factoriser {
             leveller: Leveller::new(plan),
             levels: LevelStore::new(plan),
             publisher: Publisher::new(plan),
+            handover: Handover::new(verdict_clocks),
             subframe: Wire::up_to(plan.settings.subframes),
         }
     }
@@ -83,6 +90,7 @@ impl Logic for Factoriser {
         self.sequencer.sweeps.next = self.sweeps.val();
         self.sequencer.error_limit.next = self.error_limit.val();
         self.sequencer.waiting.next = self.inbox.full.val();
+        self.sequencer.undecided.next = self.handover.undecided.val();
         self.sequencer.refused.next = self.slots.refused.val();
         self.sequencer.done.next = self.inbox.done.val()
             || self.walk.done.val()
@@ -150,6 +158,12 @@ impl Logic for Factoriser {
         self.publisher.level.next = self.levels.level.val();
         self.publisher.total.next = self.bank.total.val();
         Wires::join(&mut self.publisher.slots, &mut self.slots);
+
+        self.handover.loaded.next = self.sequencer.load.val();
+        self.handover.done.next = self.publisher.slots.done.val();
+        self.handover.open.next = self.slots.open.val();
+        self.handover.refused.next = self.slots.refused.val();
+        self.picture_count.next = self.handover.picture_count.val();
     }
 }
 

@@ -34,6 +34,7 @@ pub(super) struct Inbox {
     /// Its address, lane and channel.
     place: Delay,
     in_picture: Wire<bool>,
+    fraction_bits: Const,
     columns: Const,
     last_row: Const,
     last_channel: Const,
@@ -43,8 +44,8 @@ impl Inbox {
     pub(super) fn new(plan: &MlaPlan) -> Self {
         let pixels = plan.rows * plan.columns;
         let lanes = plan.settings.multipliers;
-        let pixel = vec![Reg::data(plan.light_bits()); plan.channels];
-        let mut picture = Slots::new(&plan.slots);
+        let pixel = vec![Reg::data(plan.line_scan.drive_bits()); plan.channels];
+        let mut picture = Slots::new(&plan.line_scan);
         picture.open = Output::flag();
         Self {
             picture,
@@ -52,7 +53,7 @@ impl Inbox {
             start: Input::default(),
             command: Command::registered(plan),
             done: Output::flag(),
-            memory: Ram::new(pixels, plan.channels, plan.light_bits()),
+            memory: Ram::new(pixels, plan.channels, plan.line_scan.drive_bits()),
             writing: Reg::default(),
             write_address: Reg::data(width_of(pixels - 1)),
             write_data: pixel.clone(),
@@ -65,6 +66,7 @@ impl Inbox {
             flags: Delay::with_reset(2, 2, 1),
             place: Delay::new(2, 3, width_of(plan.depth().max(lanes) - 1)),
             in_picture: Wire::default(),
+            fraction_bits: Const::new(plan.slots.fraction_bits),
             columns: Const::new(plan.columns),
             last_row: Const::new(plan.rows - 1),
             last_channel: Const::new(plan.channels - 1),
@@ -128,7 +130,7 @@ impl Logic for Inbox {
         self.command.scalar.next = 0;
         for c in 0..self.read_data.len() {
             if self.flags.late[1].val().any() && self.place.late[2].val() == c.to_bits() {
-                self.command.scalar.next = self.read_data[c].val();
+                self.command.scalar.next = self.read_data[c].val() << self.fraction_bits.val();
             }
         }
     }

@@ -16,6 +16,7 @@ mod bank;
 mod cursor;
 mod divider;
 mod factoriser;
+mod handover;
 mod inbox;
 mod level_store;
 mod leveller;

@@ -21,6 +21,8 @@ pub(super) const SEED_SHIFT: u32 = 2;
 pub(super) const ERROR_BITS: u32 = 32;
 /// Bits of the count of sweeps.
 pub(super) const SWEEP_BITS: u32 = 8;
+/// Bits of the count of pictures shown.
+pub(super) const COUNT_BITS: u32 = 8;
 /// Bits of light in a drive, if the PWM has no more.
 const LIGHT_BITS: u32 = 12;
 const MAX_ROWS: usize = 512;
@@ -92,7 +94,8 @@ pub(crate) struct MlaPlan {
     pub(crate) columns: usize,
     pub(crate) rows: usize,
     pub(crate) channels: usize,
-    /// The frames of slots that the core takes and gives.
+    /// The frames of slots that the core takes, and those that it gives.
+    pub(crate) line_scan: SlotFormat,
     pub(crate) slots: SlotFormat,
     /// One for each subframe, then the whole picture.
     pub(super) regions: Vec<Region>,
@@ -141,7 +144,7 @@ impl MlaPlan {
         let fraction_bits = LIGHT_BITS.saturating_sub(line_scan.bits);
         let level_bits = settings.level_bits;
         let slots = SlotFormat { subframes, fraction_bits, level_bits, ..line_scan };
-        Ok(Self { settings, columns, rows, channels, slots, regions })
+        Ok(Self { settings, columns, rows, channels, line_scan, slots, regions })
     }
 
     /// Adds the core's registers to a controller's.
@@ -154,6 +157,7 @@ impl MlaPlan {
         let status = [
             Field::status("mla_line_scan", 1, "The picture on show is shown by line scan"),
             Field::status("mla_settled", 1, "The picture has stopped improving").at(1),
+            Field::status("mla_picture_count", COUNT_BITS, "Pictures shown, modulo 256").at(8),
         ];
         map.register(0x600, "mla_status", status);
         let about = "Sweeps before a result is shown; 0 counts as 1";
@@ -164,6 +168,27 @@ impl MlaPlan {
         map.word(0x608, Field::setting("mla_error_limit", ERROR_BITS, limit, Domain::Refresh, about));
         let about = format!("Of the best subframes found for the picture: {unit}");
         map.word(0x60C, Field::status("mla_error", ERROR_BITS, &about));
+    }
+
+    /// The most clocks from when the lanes are free until a waiting picture's first frame has been
+    /// written, if the display is open.
+    pub(crate) fn first_frame_clocks(&self) -> u64 {
+        let MlaSettings { subframes, sweeps, .. } = self.settings;
+        let copy = self.rows * (self.channels * self.groups() * self.settings.multipliers + 20);
+        let sorting = subframes * (subframes + self.rows + 10);
+        // Besides the sweeps: trying the old subframes, seeding new ones, and line scan.
+        let passes = 3 * self.pass_clocks(&self.regions[subframes]) + 2 * self.sweep_clocks();
+        (2 * copy + sorting + passes + sweeps * self.sweep_clocks()) as u64
+    }
+
+    /// The most clocks of a sweep, which has a fifth pass for each subframe that it revives.
+    pub(crate) fn sweep_clocks(&self) -> usize {
+        let subframes = &self.regions[..self.settings.subframes];
+        subframes.iter().map(|region| 5 * self.pass_clocks(region) + region.rows.len() + 110).sum()
+    }
+
+    fn pass_clocks(&self, region: &Region) -> usize {
+        region.channels.len() * self.groups() * (region.rows.len() + 3) + 30
     }
 
     /// The drive of a white pixel on a row at the full level.

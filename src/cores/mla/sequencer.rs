@@ -50,6 +50,8 @@ pub(super) struct Sequencer {
     pub(super) error_limit: Input,
     /// A new picture waits.
     pub(super) waiting: Input<bool>,
+    /// The display may yet refuse the last frame, so its picture must be kept.
+    pub(super) undecided: Input<bool>,
     /// The display could not show the last subframes within its current limits.
     pub(super) refused: Input<bool>,
     /// The running job is over; high for one clock. `found` and `energy` are then its results.
@@ -100,6 +102,7 @@ impl Sequencer {
             sweeps: Input::new(SWEEP_BITS),
             error_limit: Input::new(ERROR_BITS),
             waiting: Input::default(),
+            undecided: Input::default(),
             refused: Input::default(),
             done: Input::default(),
             found: Input::default(),
@@ -194,7 +197,7 @@ impl Logic for Sequencer {
         }
 
         self.entered.next = self.done.val();
-        if self.job.val() == Job::Choose {
+        if self.job.val() == Job::Choose && !self.undecided.val() {
             self.subframe.next = 0;
             self.entered.next = true;
             if self.refused.val() && !self.rows_shown.val() {

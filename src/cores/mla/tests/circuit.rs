@@ -21,7 +21,7 @@ struct Rig<'a> {
 
 impl<'a> Rig<'a> {
     fn new(plan: &'a MlaPlan, recorded: bool) -> Self {
-        let mut bench = Bench::new(Factoriser::new(plan), "mla").unwrap();
+        let mut bench = Bench::new(Factoriser::new(plan, 100), "mla").unwrap();
         if recorded {
             bench.record();
         }
@@ -81,16 +81,12 @@ impl<'a> Rig<'a> {
         for (pixel, codes) in picture.codes.chunks(picture.channels).enumerate() {
             self.bench.poke("picture_slot", (pixel / picture.columns) as i64);
             self.bench.poke("picture_column", (pixel % picture.columns) as i64);
-            self.bench.poke_lanes("picture_drives", &self.drives(codes));
+            self.bench.poke_lanes("picture_drives", &codes.iter().map(|&code| code.into()).collect::<Vec<_>>());
             self.bench.poke("picture_done", pixel + 1 == picture.rows * picture.columns);
             self.cycle();
         }
         self.bench.poke("picture_valid", false);
         self.bench.poke("picture_done", false);
-    }
-
-    fn drives(&self, codes: &[u16]) -> Vec<i64> {
-        codes.iter().map(|&code| i64::from(code) << self.plan.slots.fraction_bits).collect()
     }
 
     /// Waits for the next frame, which must be `outcome` for `picture`.
@@ -105,7 +101,8 @@ impl<'a> Rig<'a> {
         } else {
             assert!(!multi_line && slots.iter().all(|slot| slot.spread == 256));
             let drives: Vec<i64> = slots.into_iter().flat_map(|slot| slot.drives).collect();
-            assert_eq!(drives, self.drives(&picture.codes));
+            let light = |&code: &u16| i64::from(code) << self.plan.slots.fraction_bits;
+            assert_eq!(drives, picture.codes.iter().map(light).collect::<Vec<_>>());
         }
     }
 
@@ -137,6 +134,7 @@ fn film(plan: &MlaPlan) -> Vec<Frame> {
 fn plays_the_film(plan: &MlaPlan, recorded: bool) -> Bench<Factoriser> {
     let mut rig = Rig::new(plan, recorded);
     rig.play(&mut Model::new(plan), &film(plan));
+    rig.until("picture_count", film(plan).len() as i64);
     rig.bench
 }
 
@@ -186,7 +184,7 @@ fn a_still_picture_improves_until_it_settles() {
     }
     assert!(errors.len() > 3 && errors.is_sorted_by(|a, b| a > b), "{errors:?}");
     rig.until("settled", 1);
-    assert!(rig.frames.is_empty());
+    assert!(rig.frames.is_empty() && rig.bench.peek("picture_count") == 1);
 
     // A stricter limit applies to the picture that is already on show.
     rig.bench.poke("error_limit", 0);
@@ -202,6 +200,19 @@ fn a_new_picture_waits_one_sweep_at_most_for_a_still_one() {
     rig.send(&scene(&plan, 4, 0.0));
     rig.until("picture_open", 1);
     assert!(rig.frames.is_empty() && rig.bench.clocks() - round < round / 15);
+}
+
+#[test]
+fn a_first_frame_takes_no_longer_than_planned() {
+    for (size, subframes) in [((1, 1, 1), 1), ((9, 16, 3), 7)] {
+        let plan = plan(size, |s| (s.subframes, s.sweeps) = (subframes, 3));
+        // On black every subframe is dead, which is the slowest.
+        for picture in [picture(&plan, |_, _, _| 0), scene(&plan, 1, 0.0)] {
+            let mut rig = Rig::new(&plan, false);
+            rig.play(&mut Model::new(&plan), &[picture]);
+            assert!(rig.bench.clocks() < plan.first_frame_clocks());
+        }
+    }
 }
 
 #[test]
