@@ -2,11 +2,12 @@
 
 use super::{Display, PmoledPlan, RowSlots};
 use crate::cores::control::{AxiLitePort, ControlPlane, WishbonePort};
+use crate::cores::mla::{Factoriser, MlaPlan};
 use crate::cores::video::{Gamma, StreamPort, VideoInput};
 use crate::hdl::prelude::*;
 
 /// ```text
-/// s_axis_video ─► input ─► gamma ─► rows as slots ─► display ─► row and column pins
+/// s_axis_video ─► input ─► gamma ─► rows as slots ─► (factoriser) ─► display ─► row and column pins
 /// ```
 #[derive(LogicBlock)]
 pub(crate) struct Pmoled {
@@ -25,17 +26,25 @@ pub(crate) struct Pmoled {
     pub(crate) column_on: Lanes<Output<bool>>,
     pub(crate) column_discharge: Lanes<Output<bool>>,
     pub(crate) column_precharge: Lanes<Output<bool>>,
+    /// With `[mla]`, from `frame_start`: the refresh is by line scan, not by subframes.
+    pub(crate) line_scan: Output<bool>,
+    /// With `[mla]`, from `frame_start`: the pictures that have reached the panel, modulo 256.
+    pub(crate) pictures_shown: Output,
     control: ControlPlane,
     video_in: VideoInput,
     gamma: Gamma,
     rows: RowSlots,
+    factoriser: Vec<Factoriser>,
     display: Display,
     is_planned: Const<bool>,
+    is_multi_line: Const<bool>,
 }
 
 impl Pmoled {
     pub(crate) fn new(plan: &PmoledPlan) -> Self {
-        let (format, map, slots) = (plan.common.format, &plan.map, &plan.display.slots);
+        let (format, map, mla) = (plan.common.format, &plan.map, plan.mla.as_ref());
+        let slots = mla.map_or(&plan.display.slots, |mla| &mla.line_scan);
+        let factoriser = |mla| Factoriser::new(mla, plan.preparing_clocks() as i64);
         let display = Display::new(&plan.display);
         Self {
             s_axis_video: StreamPort::new(format.lanes(), plan.common.input_bits),
@@ -50,12 +59,16 @@ impl Pmoled {
             column_on: display.column_on.clone(),
             column_discharge: display.column_discharge.clone(),
             column_precharge: display.column_precharge.clone(),
+            line_scan: Output::flag().only_if(mla.is_some()),
+            pictures_shown: Output::up_to(MlaPlan::PICTURE_COUNTS - 1).only_if(mla.is_some()),
             control: ControlPlane::new(map),
             video_in: VideoInput::new(format, plan.common.input_bits, map),
             gamma: Gamma::new(&plan.gamma, map),
             rows: RowSlots::new(format, slots, VideoInput::LATENCY + Gamma::LATENCY),
+            factoriser: mla.into_iter().map(factoriser).collect(),
             display,
             is_planned: Const::flag(plan.display.scan.is_some()),
+            is_multi_line: Const::flag(mla.is_some()),
         }
     }
 }
@@ -79,7 +92,22 @@ impl Logic for Pmoled {
         Wires::join(&mut self.control.tables, &mut self.gamma.tables);
         Wires::join(&mut self.video_in.pixels, &mut self.gamma.codes);
         Wires::join(&mut self.gamma.drive, &mut self.rows.drive);
-        Wires::join(&mut self.rows.slots, &mut self.display.slots);
+        if !self.is_multi_line.val() {
+            Wires::join(&mut self.rows.slots, &mut self.display.slots);
+        }
+        for i in 0..self.factoriser.len() {
+            Wires::join(&mut self.rows.slots, &mut self.factoriser[i].picture);
+            Wires::join(&mut self.factoriser[i].slots, &mut self.display.slots);
+            self.factoriser[i].sweeps.next = self.control.setting["mla_sweeps"].val();
+            self.factoriser[i].error_limit.next = self.control.setting["mla_error_limit"].val();
+            self.pictures_shown.next = self.factoriser[i].pictures_shown.val();
+            self.line_scan.next =
+                self.factoriser[i].has_shown.val() && !self.display.multi_line.val();
+            self.control.status["mla_line_scan"].next = self.line_scan.val().into();
+            self.control.status["mla_settled"].next = self.factoriser[i].settled.val().into();
+            self.control.status["mla_pictures_shown"].next = self.pictures_shown.val();
+            self.control.status["mla_error"].next = self.factoriser[i].error.val();
+        }
 
         self.control.refresh_commit.next = self.display.changeover.val();
         self.display.enable.next = self.control.setting["enable"].val().any();

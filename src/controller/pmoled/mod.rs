@@ -3,6 +3,7 @@
 mod circuit;
 mod display;
 mod display_plan;
+mod multi_line;
 mod row_slots;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ pub(crate) use row_slots::RowSlots;
 use super::{Common, Controller};
 use crate::Frame;
 use crate::cores::control::RegisterMap;
+use crate::cores::mla::MlaPlan;
 use crate::cores::pwm::{Order, PwmSettings};
 use crate::cores::video::GammaPlan;
 use crate::hdl::AsBlock;
@@ -24,6 +26,7 @@ use crate::hdl::AsBlock;
 pub(crate) struct PmoledPlan {
     pub(crate) common: Common,
     pub(crate) gamma: GammaPlan,
+    pub(crate) mla: Option<MlaPlan>,
     pub(crate) display: DisplayPlan,
     pub(crate) warnings: Vec<String>,
     map: RegisterMap,
@@ -40,7 +43,13 @@ impl PmoledPlan {
         gamma.declare(&mut map);
         display.pwm.declare(&mut map, display.scan.is_none());
         display.scan.iter().for_each(|scan| scan.declare(&mut map));
-        Self { common, gamma, display, warnings: Vec::new(), map }
+        Self { common, gamma, mla: None, display, warnings: Vec::new(), map }
+    }
+
+    /// With multi-line addressing before the display, which must be planned for its slots.
+    pub(crate) fn with_mla(mut self, mla: Option<MlaPlan>) -> Self {
+        mla.iter().for_each(|mla| mla.declare(&mut self.map));
+        Self { mla, ..self }
     }
 
     /// The same panel under leading-edge PWM with equal row times, and nothing else.
@@ -63,7 +72,12 @@ impl PmoledPlan {
     /// Clocks within which a frame that is offered without pause is on show, whatever came before.
     pub(crate) fn latency_clocks(&self) -> u64 {
         let writing = self.common.format.frame_beats() as u64 + self.preparing_clocks();
-        2 * (writing + self.display.refresh_clocks() as u64)
+        2 * (writing + self.factorising_clocks() + self.display.refresh_clocks() as u64)
+    }
+
+    /// The most clocks that multi-line addressing spends on a new picture.
+    fn factorising_clocks(&self) -> u64 {
+        self.mla.as_ref().map_or(0, |mla| mla.most_frame_clocks() + self.preparing_clocks())
     }
 }
 
@@ -81,7 +95,8 @@ impl Controller for PmoledPlan {
     }
 
     fn clock_mhz(&self) -> f64 {
-        let needed = self.display.refresh_clocks() as f64 * Self::DEFAULT_REFRESH_HZ * 1e-6;
+        let frame_clocks = self.factorising_clocks().max(self.display.refresh_clocks() as u64);
+        let needed = frame_clocks as f64 * Self::DEFAULT_REFRESH_HZ * 1e-6;
         self.common.clock_mhz.unwrap_or(needed.ceil().max(Self::DEFAULT_CLOCK_MHZ))
     }
 

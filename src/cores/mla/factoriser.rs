@@ -39,7 +39,9 @@ pub(crate) struct Factoriser {
     /// The picture has stopped improving, or there is none. Registered.
     pub(crate) settled: Output<bool>,
     /// Grows by one, and wraps, two clocks after `slots.open` shows that a new picture is on show.
-    pub(crate) picture_count: Output,
+    pub(crate) pictures_shown: Output,
+    /// Rises a clock before `pictures_shown` first grows.
+    pub(crate) has_shown: Output<bool>,
     sequencer: Sequencer,
     inbox: Inbox,
     regions: Regions,
@@ -65,7 +67,8 @@ impl Factoriser {
             error_limit: Input::new(ERROR_BITS),
             error: Output::new(ERROR_BITS).registered(),
             settled: Output::flag(),
-            picture_count: Output::new(COUNT_BITS).registered(),
+            pictures_shown: Output::new(COUNT_BITS).registered(),
+            has_shown: Output::default(),
             sequencer: Sequencer::new(plan),
             inbox: Inbox::new(plan),
             regions: Regions::new(plan),
@@ -163,7 +166,8 @@ impl Logic for Factoriser {
         self.handover.done.next = self.publisher.slots.done.val();
         self.handover.open.next = self.slots.open.val();
         self.handover.refused.next = self.slots.refused.val();
-        self.picture_count.next = self.handover.picture_count.val();
+        self.pictures_shown.next = self.handover.pictures_shown.val();
+        self.has_shown.next = self.handover.has_shown.val();
     }
 }
 

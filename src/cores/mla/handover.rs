@@ -15,7 +15,9 @@ pub(super) struct Handover {
     /// From the clock after `done`, for as long as the frame may yet be refused. Registered.
     pub(super) undecided: Output<bool>,
     /// Grows by one, and wraps, when a picture's first frame goes on show. Registered.
-    pub(super) picture_count: Output,
+    pub(super) pictures_shown: Output,
+    /// A picture has gone on show since the reset. Registered.
+    pub(super) has_shown: Output<bool>,
     was_open: Reg<bool>,
     reopened: Wire<bool>,
     /// No frame of the lanes' picture has been written.
@@ -35,7 +37,8 @@ impl Handover {
             open: Input::default(),
             refused: Input::default(),
             undecided: Output::flag(),
-            picture_count: Output::new(COUNT_BITS).registered(),
+            pictures_shown: Output::new(COUNT_BITS).registered(),
+            has_shown: Output::flag(),
             was_open: Reg::default(),
             reopened: Wire::default(),
             unwritten: Reg::default(),
@@ -66,7 +69,8 @@ impl Logic for Handover {
             self.unshown.next = true;
         } else if self.reopened.val() && self.unshown.val() && !self.refused.val() {
             self.unshown.next = false;
-            self.picture_count.next = self.picture_count.val() + 1;
+            self.has_shown.next = true;
+            self.pictures_shown.next = self.pictures_shown.val() + 1;
         }
     }
 }

@@ -154,7 +154,8 @@ impl Logic for Leveller {
         } else if self.wanted.late[0].val().any() && self.score.val() >= 0 {
             self.kept.next = self.score.val();
         }
-        self.mantissa.next = (self.kept.val() << (self.mantissa_bits.val() - 1)) >> self.shift.val();
+        self.mantissa.next =
+            (self.kept.val() << (self.mantissa_bits.val() - 1)) >> self.shift.val();
         self.product.next = self.mantissa.val() * self.scale.quotient.val();
         self.level.next = ((self.product.val() >> (self.scale_fraction.val() - 1)) + 1) >> 1;
         self.row.next = self.late_row.late[0].val();

@@ -13,6 +13,7 @@
 //! the host, and [`Factoriser`] the circuit.
 
 mod bank;
+mod budget;
 mod cursor;
 mod divider;
 mod factoriser;

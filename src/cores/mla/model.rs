@@ -1,8 +1,7 @@
 //! The factorisation in the circuit's own integer arithmetic.
 
 use super::plan::{
-    CENTRE_FRACTION, ERROR_BITS, MANTISSA_BITS, MlaPlan, SEED_SHIFT,
-    WEIGHT_FRACTION,
+    CENTRE_FRACTION, ERROR_BITS, MANTISSA_BITS, MlaPlan, SEED_SHIFT, WEIGHT_FRACTION,
 };
 use crate::Frame;
 use crate::hdl::{mask, width_of};

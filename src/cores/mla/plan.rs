@@ -25,7 +25,6 @@ pub(super) const SWEEP_BITS: u32 = 8;
 pub(super) const COUNT_BITS: u32 = 8;
 /// Bits of light in a drive, if the PWM has no more.
 const LIGHT_BITS: u32 = 12;
-const MAX_ROWS: usize = 512;
 const MAX_ELECTRODES: usize = 4096;
 
 /// What `[mla]` says.
@@ -48,6 +47,10 @@ pub(crate) struct MlaSettings {
 }
 
 impl MlaSettings {
+    /// The most rows, and so the most subframes.
+    pub(crate) const MAX_ROWS: usize = 512;
+    /// The most multipliers.
+    pub(crate) const MAX_MULTIPLIERS: usize = 256;
     /// The most sweeps before a result is shown.
     pub(crate) const MAX_SWEEPS: usize = (1 << SWEEP_BITS) - 1;
 
@@ -102,13 +105,17 @@ pub(crate) struct MlaPlan {
 }
 
 impl MlaPlan {
+    /// The count of pictures shown wraps at this.
+    pub(crate) const PICTURE_COUNTS: i64 = 1 << COUNT_BITS;
+
     /// Checks `settings` against a panel that would otherwise show frames of `line_scan`.
     pub(crate) fn new(settings: MlaSettings, line_scan: SlotFormat) -> Result<Self> {
         let SlotFormat { columns, rows, channels, .. } = line_scan;
         let MlaSettings { subframes, planes, blocks, multipliers, .. } = settings;
         let refuse = |key: &str, reason: String| Err(Error::setting(key, reason));
-        if rows > MAX_ROWS {
-            return refuse("panel.rows", format!("[mla] handles at most {MAX_ROWS} rows"));
+        if rows > MlaSettings::MAX_ROWS {
+            let most = MlaSettings::MAX_ROWS;
+            return refuse("panel.rows", format!("[mla] handles at most {most} rows"));
         } else if columns * channels > MAX_ELECTRODES {
             let most = MAX_ELECTRODES / channels;
             return refuse("panel.columns", format!("[mla] handles at most {most} columns"));
@@ -157,7 +164,7 @@ impl MlaPlan {
         let status = [
             Field::status("mla_line_scan", 1, "The picture on show is shown by line scan"),
             Field::status("mla_settled", 1, "The picture has stopped improving").at(1),
-            Field::status("mla_picture_count", COUNT_BITS, "Pictures shown, modulo 256").at(8),
+            Field::status("mla_pictures_shown", COUNT_BITS, "Pictures shown, modulo 256").at(8),
         ];
         map.register(0x600, "mla_status", status);
         let about = "Sweeps before a result is shown; 0 counts as 1";
@@ -165,30 +172,12 @@ impl MlaPlan {
         map.word(0x604, Field::setting("mla_sweeps", SWEEP_BITS, sweeps, Domain::Refresh, about));
         let about = "A picture whose mla_error is larger than this is shown by line scan";
         let limit = self.error_limit();
-        map.word(0x608, Field::setting("mla_error_limit", ERROR_BITS, limit, Domain::Refresh, about));
+        map.word(
+            0x608,
+            Field::setting("mla_error_limit", ERROR_BITS, limit, Domain::Refresh, about),
+        );
         let about = format!("Of the best subframes found for the picture: {unit}");
         map.word(0x60C, Field::status("mla_error", ERROR_BITS, &about));
-    }
-
-    /// The most clocks from when the lanes are free until a waiting picture's first frame has been
-    /// written, if the display is open.
-    pub(crate) fn first_frame_clocks(&self) -> u64 {
-        let MlaSettings { subframes, sweeps, .. } = self.settings;
-        let copy = self.rows * (self.channels * self.groups() * self.settings.multipliers + 20);
-        let sorting = subframes * (subframes + self.rows + 10);
-        // Besides the sweeps: trying the old subframes, seeding new ones, and line scan.
-        let passes = 3 * self.pass_clocks(&self.regions[subframes]) + 2 * self.sweep_clocks();
-        (2 * copy + sorting + passes + sweeps * self.sweep_clocks()) as u64
-    }
-
-    /// The most clocks of a sweep, which has a fifth pass for each subframe that it revives.
-    pub(crate) fn sweep_clocks(&self) -> usize {
-        let subframes = &self.regions[..self.settings.subframes];
-        subframes.iter().map(|region| 5 * self.pass_clocks(region) + region.rows.len() + 110).sum()
-    }
-
-    fn pass_clocks(&self, region: &Region) -> usize {
-        region.channels.len() * self.groups() * (region.rows.len() + 3) + 30
     }
 
     /// The drive of a white pixel on a row at the full level.

@@ -54,7 +54,8 @@ pub(super) struct Publisher {
 /// Slots straight from registers.
 fn registered_slots(plan: &MlaPlan) -> Slots<Out, In> {
     let mut slots = Slots::<Out, In>::new(&plan.slots);
-    let Slots { slot, column, drives, spread, level_slot, level_row, level, count, .. } = &mut slots;
+    let Slots { slot, column, drives, spread, level_slot, level_row, level, count, .. } =
+        &mut slots;
     let words = [slot, column, spread, level_slot, level_row, level, count];
     for word in words.into_iter().chain(drives.iter_mut()) {
         *word = word.clone().registered();

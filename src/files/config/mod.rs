@@ -8,6 +8,7 @@ mod devices;
 mod document;
 mod getters;
 mod identifier;
+mod mla;
 mod pmoled;
 #[cfg(test)]
 mod reader_tests;

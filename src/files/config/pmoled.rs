@@ -1,7 +1,7 @@
 //! The sections of a passive-matrix OLED panel.
 
 use super::setup::read_gamma;
-use super::{Section, scan};
+use super::{Section, mla, scan};
 use crate::Result;
 use crate::controller::Common;
 use crate::controller::pmoled::{DisplayPlan, PmoledPlan};
@@ -37,16 +37,23 @@ impl PmoledSetup {
         let section = root.child_or_empty("pwm")?;
         let mut display = DisplayPlan::new(read_pwm(&section, common.format)?, None);
         let scan_section = root.child("scan")?;
+        let mla_section = root.child("mla")?;
         let mut warnings = Vec::new();
-        if scan_section.is_some() {
+        if scan_section.is_some() || mla_section.is_some() {
             warnings.extend(deepen(&mut display));
         }
-        display.scan = scan_section.map(|scan| scan::read(&scan, &display.slots)).transpose()?;
+        let mla =
+            mla_section.map(|mla| mla::read(&mla, &display.pwm, display.slots)).transpose()?;
+        display.slots = mla.as_ref().map_or(display.slots, |mla| mla.slots);
+        display.scan = match scan_section {
+            Some(scan) => Some(scan::read(&scan, &display.slots)?),
+            None => mla.is_some().then(|| ScanSettings::equal(&display.slots)),
+        };
         read_tick(&section, &mut common, &mut display)?;
 
         let white = display.pwm.white_code();
         let table = GammaPlan::new(common.format, common.input_bits, gamma, white);
-        let mut plan = PmoledPlan::new(common, table, display);
+        let mut plan = PmoledPlan::new(common, table, display).with_mla(mla);
         plan.warnings = warnings;
         Ok(Self { plan, gamma, device: read_device(&panel)? })
     }

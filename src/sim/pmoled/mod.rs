@@ -1,7 +1,9 @@
 //! `sim` for a passive-matrix panel: the pins summed into a picture, and what it costs to show.
 
 mod findings;
+mod multi_line;
 mod pins;
+mod subframes;
 mod watch;
 mod wear;
 
@@ -70,6 +72,9 @@ impl PmoledSetup {
 
 impl Scenario for PmoledSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
+        if let Some(mla) = &self.plan.mla {
+            return multi_line::simulate(self, mla, run, report);
+        }
         let schedule = run.schedule(1 + MEASURED_REFRESHES);
         let after = self.show(&self.plan, run, &schedule, report)?;
         let before = self.baseline(run, report)?;

@@ -1,6 +1,7 @@
 //! The display and the whole controller, judged at their pins.
 
 mod line_scan;
+mod multi_line;
 mod scan_time;
 mod video;
 

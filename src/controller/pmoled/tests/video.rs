@@ -9,7 +9,7 @@ use crate::files::config::{Config, PmoledSetup, Setup};
 use crate::sim::pmoled::{Probe, Refresh};
 use crate::sim::{Pauses, Rig, cosim};
 
-fn plan(size: (usize, usize), sections: &str) -> PmoledPlan {
+pub(super) fn plan(size: (usize, usize), sections: &str) -> PmoledPlan {
     let (columns, rows) = size;
     let text = format!("[panel]\nkind = 'pmoled'\ncolumns = {columns}\nrows = {rows}\n{sections}");
     match Config::parse(&text).unwrap().setup {
@@ -27,7 +27,7 @@ fn picture(plan: &PmoledPlan, number: usize) -> Frame {
 }
 
 /// The refreshes that end within `clocks`.
-fn refreshes(rig: &mut Rig, probe: &mut Probe, clocks: u64) -> Vec<Refresh> {
+pub(super) fn refreshes(rig: &mut Rig, probe: &mut Probe, clocks: u64) -> Vec<Refresh> {
     let clock = |_| {
         rig.step();
         probe.watch(&rig.bench).unwrap()
@@ -35,7 +35,7 @@ fn refreshes(rig: &mut Rig, probe: &mut Probe, clocks: u64) -> Vec<Refresh> {
     (0..clocks).filter_map(clock).collect()
 }
 
-fn start(plan: &PmoledPlan) -> (Rig, Probe) {
+pub(super) fn start(plan: &PmoledPlan) -> (Rig, Probe) {
     let rig = Rig::recorded(plan).unwrap();
     let probe = Probe::new(&rig.bench, plan.display.pwm.active_low).unwrap();
     (rig, probe)

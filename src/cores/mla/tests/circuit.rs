@@ -43,7 +43,7 @@ impl<'a> Rig<'a> {
     }
 
     fn cycle(&mut self) {
-        assert!(self.bench.clocks() < 2_000_000, "the core hangs");
+        assert!(self.bench.clocks() < 400_000, "the core hangs");
         self.closed_for = self.closed_for.saturating_sub(1);
         self.bench.poke("slots_open", self.closed_for == 0);
         self.bench.cycle();
@@ -81,7 +81,10 @@ impl<'a> Rig<'a> {
         for (pixel, codes) in picture.codes.chunks(picture.channels).enumerate() {
             self.bench.poke("picture_slot", (pixel / picture.columns) as i64);
             self.bench.poke("picture_column", (pixel % picture.columns) as i64);
-            self.bench.poke_lanes("picture_drives", &codes.iter().map(|&code| code.into()).collect::<Vec<_>>());
+            self.bench.poke_lanes(
+                "picture_drives",
+                &codes.iter().map(|&code| code.into()).collect::<Vec<_>>(),
+            );
             self.bench.poke("picture_done", pixel + 1 == picture.rows * picture.columns);
             self.cycle();
         }
@@ -126,7 +129,9 @@ fn film(plan: &MlaPlan) -> Vec<Frame> {
         picture(plan, |_, _, _| 0),
         picture(plan, |column, row, _| u16::from(column == 0 && row + 1 == plan.rows)),
         picture(plan, |_, _, _| most),
-        picture(plan, |column, row, channel| most * u16::from((column + channel) % plan.rows == row)),
+        picture(plan, |column, row, channel| {
+            most * u16::from((column + channel) % plan.rows == row)
+        }),
         scene(plan, 1, 0.0),
     ]
 }
@@ -134,7 +139,7 @@ fn film(plan: &MlaPlan) -> Vec<Frame> {
 fn plays_the_film(plan: &MlaPlan, recorded: bool) -> Bench<Factoriser> {
     let mut rig = Rig::new(plan, recorded);
     rig.play(&mut Model::new(plan), &film(plan));
-    rig.until("picture_count", film(plan).len() as i64);
+    rig.until("pictures_shown", film(plan).len() as i64);
     rig.bench
 }
 
@@ -150,7 +155,8 @@ fn equals_the_model_at_every_shape() {
         ((9, 16, 1), 4, 1, 3, 8),
     ] {
         let shape = |settings: &mut MlaSettings| {
-            *settings = MlaSettings { subframes, planes, blocks, multipliers, sweeps: 2, ..*settings }
+            *settings =
+                MlaSettings { subframes, planes, blocks, multipliers, sweeps: 2, ..*settings }
         };
         plays_the_film(&plan(size, shape), false);
     }
@@ -161,13 +167,17 @@ fn equals_the_model_at_every_depth() {
     for (bits, headroom_bits, level_bits) in [(8, 1, 4), (12, 0, 12), (10, 2, 6)] {
         let settings = MlaSettings { subframes: 3, sweeps: 2, ..MlaSettings::for_panel(5, 6) };
         let format = SlotFormat { bits, headroom_bits, ..line_scan((5, 6, 3)) };
-        plays_the_film(&MlaPlan::new(MlaSettings { level_bits, ..settings }, format).unwrap(), false);
+        plays_the_film(
+            &MlaPlan::new(MlaSettings { level_bits, ..settings }, format).unwrap(),
+            false,
+        );
     }
 }
 
 fn small(min_psnr_db: f64) -> MlaPlan {
     plan((7, 6, 3), |settings| {
-        *settings = MlaSettings { subframes: 3, multipliers: 3, sweeps: 2, min_psnr_db, ..*settings }
+        *settings =
+            MlaSettings { subframes: 3, multipliers: 3, sweeps: 2, min_psnr_db, ..*settings }
     })
 }
 
@@ -184,7 +194,7 @@ fn a_still_picture_improves_until_it_settles() {
     }
     assert!(errors.len() > 3 && errors.is_sorted_by(|a, b| a > b), "{errors:?}");
     rig.until("settled", 1);
-    assert!(rig.frames.is_empty() && rig.bench.peek("picture_count") == 1);
+    assert!(rig.frames.is_empty() && rig.bench.peek("pictures_shown") == 1);
 
     // A stricter limit applies to the picture that is already on show.
     rig.bench.poke("error_limit", 0);
@@ -210,7 +220,7 @@ fn a_first_frame_takes_no_longer_than_planned() {
         for picture in [picture(&plan, |_, _, _| 0), scene(&plan, 1, 0.0)] {
             let mut rig = Rig::new(&plan, false);
             rig.play(&mut Model::new(&plan), &[picture]);
-            assert!(rig.bench.clocks() < plan.first_frame_clocks());
+            assert!(rig.bench.clocks() < plan.most_frame_clocks());
         }
     }
 }

@@ -46,7 +46,8 @@ fn real_valued(plan: &MlaPlan, start: &[Subframe], picture: &Frame, sweeps: usiz
         .map(|s| (scaled(&s.levels, plan.full_level()), scaled(&s.drives, plan.white())))
         .collect();
     let error = |(light, &code): (f64, &u16)| f64::from(code) / 255.0 - light;
-    let mut rest: Vec<f64> = light(plan, start).into_iter().zip(&picture.codes).map(error).collect();
+    let mut rest: Vec<f64> =
+        light(plan, start).into_iter().zip(&picture.codes).map(error).collect();
     let add = |rest: &mut [f64], g: &[f64], f: &[f64], sign: f64| {
         (0..rest.len()).for_each(|i| rest[i] += sign * g[i / f.len()] * f[i % f.len()]);
     };

@@ -1,0 +1,158 @@
+//! The report on multi-line addressing: what it costs in quality, and what it saves in stress.
+
+use super::multi_line::Arrival;
+use super::{Refresh, Wear};
+use crate::Frame;
+use crate::controller::pmoled::PmoledPlan;
+use crate::cores::pwm::{PwmSettings, WHITE_REFERENCE};
+use crate::files::config::PmoledSetup;
+use crate::panel::pmoled::shares;
+use crate::report::{Map, Picture, Plot, Report, gamma_coded};
+
+/// The PSNR that stands for no error at all.
+const EXACT_DB: f64 = 120.0;
+
+/// How one frame came out.
+pub(super) struct Quality {
+    linear_db: f64,
+    after_gamma_db: f64,
+    peak_current: f64,
+    line_scan: bool,
+    clocks: u64,
+}
+
+impl Quality {
+    /// The light summed from the pins, against what plain line scan gives.
+    pub(super) fn of(setup: &PmoledSetup, picture: &Frame, arrival: &Arrival) -> Self {
+        let (target, light) = target_and_light(&setup.plan, picture, &arrival.refresh.pins);
+        let psnr = |exponent: f64| {
+            let error = |(a, b): (&f64, &f64)| (a.powf(exponent) - b.powf(exponent)).powi(2);
+            let mean = target.iter().zip(&light).map(error).sum::<f64>() / target.len() as f64;
+            (-10.0 * mean.log10()).min(EXACT_DB)
+        };
+        Self {
+            linear_db: psnr(1.0),
+            after_gamma_db: psnr(1.0 / setup.gamma),
+            peak_current: peak_pixel_current(&arrival.refresh.pins, &setup.plan.display.pwm),
+            line_scan: arrival.line_scan,
+            clocks: arrival.clocks,
+        }
+    }
+}
+
+/// Charges by subpixel as light, where 1 is the colour's white at its contrast.
+fn in_whites(pwm: &PwmSettings, charges: Vec<f64>) -> Vec<f64> {
+    let white_clocks = pwm.white_code() * pwm.timing.clocks_per_tick;
+    let whites = pwm.contrast.iter().map(|contrast| (contrast * white_clocks).max(1) as f64);
+    charges.into_iter().zip(whites.cycle()).map(|(charge, white)| charge / white).collect()
+}
+
+fn target_and_light(plan: &PmoledPlan, picture: &Frame, refresh: &Refresh) -> (Vec<f64>, Vec<f64>) {
+    let pwm = &plan.display.pwm;
+    (in_whites(pwm, plan.conventional().light(picture)), in_whites(pwm, refresh.light()))
+}
+
+/// The figures of the last frame in `history`, and a list of each for all frames.
+pub(super) fn report_quality(history: &[Quality], report: &mut Report) {
+    let (first, last) = (&history[0], &history[history.len() - 1]);
+    report.figure("psnr_linear_db", "PSNR in linear light", "dB", last.linear_db);
+    report.figure("psnr_gamma_db", "PSNR after gamma", "dB", last.after_gamma_db);
+    report.figure("line_scan", "Fell back to line scan", "", last.line_scan);
+    let label = "From the first frame's last pixel to its refresh";
+    report.figure("first_frame_clocks", label, "clocks", first.clocks);
+    let frame = |quality: &Quality| {
+        serde_json::json!({
+            "psnr_linear_db": quality.linear_db,
+            "psnr_gamma_db": quality.after_gamma_db,
+            "peak_pixel_current": quality.peak_current,
+            "line_scan": quality.line_scan,
+            "clocks": quality.clocks,
+        })
+    };
+    report.data("by_frame", Vec::from_iter(history.iter().map(frame)));
+}
+
+fn peak_pixel_current(refresh: &Refresh, pwm: &PwmSettings) -> f64 {
+    Wear::of(refresh, pwm).iter().map(|wear| wear.peak_current).fold(0.0, f64::max)
+}
+
+/// The largest sum over a refresh of time × (mean current in the slot)² that any one subpixel has,
+/// where a white one under line scan has 1.
+fn worst_ageing(refresh: &Refresh, pwm: &PwmSettings) -> f64 {
+    let white_clocks = (pwm.white_code() * pwm.timing.clocks_per_tick) as f64;
+    let electrodes = pwm.columns * pwm.channels;
+    let mut ageing = vec![0.0; pwm.rows * electrodes];
+    for slot in &refresh.slots {
+        let clocks = slot.driven_clocks(&pwm.timing) as f64;
+        for (row, share) in ageing.chunks_mut(electrodes).zip(shares(&slot.levels)) {
+            for (pixel, charge) in row.iter_mut().zip(slot.charges()) {
+                let current = share * charge as f64 / clocks / WHITE_REFERENCE as f64;
+                *pixel += clocks / white_clocks * current * current;
+            }
+        }
+    }
+    ageing.into_iter().fold(0.0, f64::max)
+}
+
+/// What the pixels are spared against line scan, and what the column drivers take on.
+pub(super) fn report_stress(
+    setup: &PmoledSetup,
+    before: &Refresh,
+    after: &Refresh,
+    report: &mut Report,
+) {
+    let pwm = &setup.plan.display.pwm;
+    let pixel = |refresh| peak_pixel_current(refresh, pwm);
+    let label = "Peak pixel current";
+    report.comparison("peak_pixel_current", label, "× white", pixel(before), pixel(after));
+    let ratio = (pixel(before) > 0.0).then(|| pixel(after) / pixel(before));
+    report.figure("peak_current_ratio", "Peak pixel current against line scan", "", ratio);
+    let column = |refresh: &Refresh| {
+        let references = refresh.slots.iter().flat_map(|slot| &slot.references);
+        references.max().map_or(0.0, |&most| most as f64 / WHITE_REFERENCE as f64)
+    };
+    let label = "Peak column current";
+    report.comparison("peak_column_current", label, "× white", column(before), column(after));
+    let (before, after) = (worst_ageing(before, pwm), worst_ageing(after, pwm));
+    report.comparison("worst_pixel_ageing", "Ageing of the worst subpixel", "", before, after);
+}
+
+/// The error, the subframes of `refresh` in their order, and the quality frame by frame.
+pub(super) fn report_pictures(
+    setup: &PmoledSetup,
+    picture: &Frame,
+    refresh: &Refresh,
+    history: &[Quality],
+    report: &mut Report,
+) {
+    let (pwm, bits) = (&setup.plan.display.pwm, setup.plan.common.input_bits as usize);
+    let (target, light) = target_and_light(&setup.plan, picture, refresh);
+    let errors = Vec::from_iter(light.iter().zip(&target).map(|(a, b)| 100.0 * (a - b)));
+    let maps = (0..pwm.channels).map(|channel| {
+        let name = setup.plan.common.format.channel_name("Error", channel).replace('_', ", ");
+        let errors = errors[channel..].iter().step_by(pwm.channels).copied();
+        Map::new(name, pwm.columns, pwm.rows, errors)
+    });
+    report.maps("Error at the pins", "% of white", maps);
+
+    if !history[history.len() - 1].line_scan {
+        let subframe = |(number, slot): (usize, &super::pins::Slot)| {
+            let row = |share: f64| slot.charges().map(move |charge| share * charge as f64);
+            let light = in_whites(pwm, shares(&slot.levels).into_iter().flat_map(row).collect());
+            let percent = 100.0 * slot.clocks as f64 / refresh.clocks as f64;
+            let caption = format!("{number}: {percent:.1} % of the time");
+            Picture::new(caption, gamma_coded(&light, picture, setup.gamma, bits), bits)
+                .saved_as(format!("subframe-{number:02}.png"))
+        };
+        report.gallery("Subframes, in the order shown", (1..).zip(&refresh.slots).map(subframe));
+    }
+    if history.len() > 1 {
+        let by_frame = |figure: fn(&Quality) -> f64| {
+            (1..).zip(history).map(move |(frame, quality)| (f64::from(frame), figure(quality)))
+        };
+        let plot = Plot::new("Quality of each frame", "Frame", "PSNR, dB")
+            .line("Linear light", by_frame(|quality| quality.linear_db))
+            .line("After gamma", by_frame(|quality| quality.after_gamma_db));
+        report.plot(plot);
+    }
+}
