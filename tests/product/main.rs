@@ -2,5 +2,6 @@
 
 mod calibration;
 mod commands;
+mod mla;
 mod support;
 mod uniformity;

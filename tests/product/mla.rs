@@ -14,7 +14,8 @@ fn write_waves(project: &Project, name: &str, phase: f64) {
         let (x, y, channel) = ((i / 3 % 11) as f64, (i / 33) as f64, (i % 3) as f64);
         (140.0 + 110.0 * (0.03 * x * y + 0.2 * y + channel + phase).sin()) as u8
     };
-    project.write(name, [b"P6 11 13 255\n".to_vec(), (0..11 * 13 * 3).map(code).collect()].concat());
+    project
+        .write(name, [b"P6 11 13 255\n".to_vec(), (0..11 * 13 * 3).map(code).collect()].concat());
 }
 
 #[test]
@@ -86,13 +87,21 @@ fn the_generated_verilog_passes_its_test_bench() {
 #[ignore = "needs python with scikit-learn"]
 fn the_comparison_with_scikit_learn_holds_to_its_targets() {
     let script = repository().join("examples/mla_against_nmf.py");
+    let has_it = |python: &std::path::PathBuf| {
+        let import = std::process::Command::new(python).args(["-c", "import sklearn"]).output();
+        import.is_ok_and(|output| output.status.success())
+    };
+    let python = which::which_all("python3").unwrap().find(has_it).expect("no scikit-learn");
+    let python = python.to_str().unwrap();
     for (sweeps, status) in [(20, 0), (1, 1)] {
-        let sections = format!("[mla]\nsubframes = 2\nsweeps = {sweeps}\n[scan]\nweights = [1, 1, 1]");
+        let sections =
+            format!("[mla]\nsubframes = 2\nsweeps = {sweeps}\n[scan]\nweights = [1, 1, 1]");
         let project = panel(SMALL, &sections);
         write_waves(&project, "waves.ppm", 1.0);
         let program = env!("CARGO_BIN_EXE_paneldrive");
         let options = ["--config", "panel.toml", "--engine", "rust", "--paneldrive", program];
-        let outcome = project.run("python", &[&[script.to_str().unwrap(), "."], &options[..]].concat());
+        let outcome =
+            project.run(python, &[&[script.to_str().unwrap(), "."], &options[..]].concat());
         assert_eq!(outcome.status, Some(status), "{}", outcome.text);
         assert!(outcome.text.contains("fifth frame, dB below NMF"), "{}", outcome.text);
     }
