@@ -2,20 +2,20 @@
 
 /// One frame of codes: rows from the top, pixels from the left, channels in the order R, G, B.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Frame {
+pub(crate) struct Frame {
     /// Pixels in a row.
-    pub columns: usize,
+    pub(crate) columns: usize,
     /// Rows in the frame.
-    pub rows: usize,
+    pub(crate) rows: usize,
     /// Codes in a pixel: 1 or 3.
-    pub channels: usize,
+    pub(crate) channels: usize,
     /// `columns * rows * channels` codes.
-    pub codes: Vec<u16>,
+    pub(crate) codes: Vec<u16>,
 }
 
 impl Frame {
     /// Builds a frame from `code(column, row, channel)`.
-    pub fn from_fn(
+    pub(crate) fn from_fn(
         columns: usize,
         rows: usize,
         channels: usize,
@@ -28,22 +28,22 @@ impl Frame {
     }
 
     /// Codes in a row; electrode `i` is `column * channels + channel`.
-    pub fn electrodes(&self) -> usize {
+    pub(crate) fn electrodes(&self) -> usize {
         self.columns * self.channels
     }
 
     /// The code of one subpixel.
-    pub fn code(&self, column: usize, row: usize, channel: usize) -> u16 {
+    pub(crate) fn code(&self, column: usize, row: usize, channel: usize) -> u16 {
         self.row(row)[column * self.channels + channel]
     }
 
     /// One row's codes, by electrode.
-    pub fn row(&self, row: usize) -> &[u16] {
+    pub(crate) fn row(&self, row: usize) -> &[u16] {
         &self.codes[row * self.electrodes()..][..self.electrodes()]
     }
 
     /// The frame with every code replaced by `code(channel, old_code)`.
-    pub fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
+    pub(crate) fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
         Self::from_fn(self.columns, self.rows, self.channels, |column, row, channel| {
             code(channel, self.code(column, row, channel))
         })

@@ -1,9 +1,16 @@
 //! Display-driver hardware, generated from a description of the panel.
+//!
+//! Most users need only the `paneldrive` command. The library reads a configuration into a
+//! [`Design`], which gives its Verilog, or becomes a [`Core`]: a block for your own rust-hdl
+//! design. `examples/embed.rs` shows one.
+
+#![warn(missing_docs)]
 
 mod board;
 pub mod cli;
 mod controller;
 mod cores;
+mod embed;
 mod error;
 mod files;
 mod frame;
@@ -14,5 +21,6 @@ mod sim;
 mod tool;
 mod verilog;
 
+pub use embed::{Core, Design};
 pub use error::{Error, Result};
-pub use frame::Frame;
+pub(crate) use frame::Frame;

@@ -368,3 +368,65 @@ fn a_queue_loses_nothing_and_runs_at_full_rate() {
 fn a_queue_equals_its_verilog() {
     cosim::check(&queue_run());
 }
+
+/// A bank in which every column has registers, wires, a neighbour and a block of its own.
+#[derive(LogicBlock)]
+struct Bank {
+    code: Input,
+    on: Lanes<Output<bool>>,
+    sums: Lanes<Output>,
+    shifted: Vec<Reg>,
+    mean: Vec<Wire>,
+    any_so_far: Vec<Wire<bool>>,
+    delay: Vec<Delay>,
+}
+
+impl Logic for Bank {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("A bank of columns.");
+        for i in 0..self.shifted.len() {
+            if i == 0 {
+                self.shifted[i].next = self.code.val();
+                self.any_so_far[i].next = false;
+            } else {
+                self.shifted[i].next = self.shifted[i - 1].val();
+                self.any_so_far[i].next = self.any_so_far[i - 1].val() || self.on[i - 1].val();
+            }
+            self.mean[i].next = (self.shifted[i].val() + self.shifted[i / 3].val()) >> 1;
+            self.on[i].next = self.code.val() == i.to_bits();
+            self.delay[i].early[0].next = self.mean[i].val();
+            if self.any_so_far[i].val() {
+                self.sums[i].next = self.sums[i].val() + self.delay[i].late[0].val();
+            }
+        }
+    }
+}
+
+fn bank(columns: usize) -> Bench<Bank> {
+    let bank = Bank {
+        code: Input::new(7),
+        on: Lanes::new(columns, Output::flag()),
+        sums: Lanes::new(columns, Output::new(9).registered().resets_to(5)),
+        shifted: vec![Reg::new(7); columns],
+        mean: vec![Wire::new(7); columns],
+        any_so_far: vec![Wire::default(); columns],
+        delay: (0..columns).map(|_| Delay::with_reset(2, 1, 7)).collect(),
+    };
+    Bench::new(bank, "bank").unwrap()
+}
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn generate_loops_equal_the_columns_they_stand_for() {
+    let mut bench = bank(48);
+    let sources = bench.sources();
+    assert!(sources.modules.len() == 2 && sources.modules[1].text.contains("generate"));
+    bench.record();
+    bench.reset();
+    for clock in 0..300 {
+        bench.poke("code", clock * 37 % 101);
+        bench.cycle();
+    }
+    cosim::check(&bench);
+}

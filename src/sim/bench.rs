@@ -152,6 +152,11 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         self.clocks += 1;
     }
 
+    /// Shows what the outputs are after the last edge, without another. For the Rust engine.
+    pub(crate) fn settle(&mut self) {
+        self.rust.settle(&mut self.pins);
+    }
+
     pub(crate) fn run(&mut self, clocks: usize) {
         (0..clocks).for_each(|_| self.cycle());
     }

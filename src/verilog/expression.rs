@@ -72,6 +72,8 @@ pub(super) struct Printer<'a> {
     pub(super) parameters: Vec<(String, String, u32, i64)>,
     /// The signal being assigned, after which intermediates are named.
     pub(super) target: String,
+    /// Intermediates are local to a cell, and so have the same names in each.
+    pub(super) in_cell: bool,
 }
 
 impl Printer<'_> {
@@ -85,12 +87,6 @@ impl Printer<'_> {
         let vector = self.module.vector_of(nets.start);
         let offset = |net: NetId| (net - vector.nets.start) * vector.lane_width as usize;
         self.slice(self.module.nets[nets.start].vector, offset(nets.start)..offset(nets.end))
-    }
-
-    /// The net that `expr` is, if it is one.
-    pub(super) fn as_net(&self, expr: &Expr) -> Option<NetId> {
-        let Node::Net(net) = &*expr.node else { return None };
-        Some(self.module.nets[*net].alias.unwrap_or(*net))
     }
 
     /// `expr` for a target of `width` bits, with a chain of choices one to a line.
@@ -280,7 +276,10 @@ impl Printer<'_> {
         let index =
             known.map_or(self.intermediates.len(), |back| self.intermediates.len() - 1 - back);
         if known.is_none() {
-            let name = self.names.claim(&format!("{}_exact", self.target));
+            let name = match self.in_cell {
+                true => format!("exact_{index}"),
+                false => self.names.claim(&format!("{}_exact", self.target)),
+            };
             self.intermediates.push(Intermediate { name, width: bits, value, read: 0 });
         }
         let wire = &mut self.intermediates[index];

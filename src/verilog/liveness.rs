@@ -7,6 +7,8 @@ use crate::hdl::netlist::{Body, Expr, Module, NetId, Statement};
 pub(super) struct Liveness {
     pub(super) needed: Vec<bool>,
     pub(super) read: Vec<bool>,
+    /// The vectors that each needed one reads.
+    pub(super) sources: Vec<Vec<usize>>,
 }
 
 impl Liveness {
@@ -28,6 +30,7 @@ impl Liveness {
         };
         let mut pending: Vec<_> = (0..module.vectors.len()).filter(is_root).collect();
         let (mut needed, mut read) = (vec![false; sources.len()], vec![false; sources.len()]);
+        let mut vectors = vec![Vec::new(); sources.len()];
         while let Some(vector) = pending.pop() {
             if std::mem::replace(&mut needed[vector], true) {
                 continue;
@@ -37,10 +40,11 @@ impl Liveness {
                     let source = module.nets[module.nets[net].alias.unwrap_or(net)].vector;
                     read[source] = true;
                     pending.push(source);
+                    vectors[vector].push(source);
                 });
             }
         }
-        Self { needed, read }
+        Self { needed, read, sources: vectors }
     }
 }
 

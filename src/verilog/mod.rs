@@ -5,8 +5,11 @@ mod liveness;
 mod module;
 mod names;
 pub(crate) mod package;
+mod parts;
 pub(crate) mod registers;
+mod roll;
 mod sources;
+mod statements;
 mod testbench;
 
 pub(crate) use sources::{Direction, Port, Source, Sources};

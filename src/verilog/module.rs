@@ -1,11 +1,14 @@
 //! Prints one elaborated block as the text of a Verilog module.
 
 use super::Port;
-use super::expression::{Printer, number, slice};
+use super::expression::{Intermediate, Printer, number, slice};
 use super::liveness::Liveness;
 use super::names::{Names, range};
-use crate::hdl::netlist::{Body, Expr, Module, NetId, Statement, Vector};
+use super::parts::{Part, Parts};
+use super::roll::roll;
+use crate::hdl::netlist::{Body, Module, NetId, Vector};
 use crate::hdl::{Role, mask};
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -23,27 +26,22 @@ pub(super) struct Interface {
 /// `aclk` and `aresetn` whether it uses them or not.
 pub(super) fn print(module: &Module, children: &[Interface], is_top: bool) -> (String, Interface) {
     let live = Liveness::of(module);
-    let mut writer = Writer { printer: printer_for(module, &live), live, inline: Vec::new() };
-    writer.inline.resize(module.vectors.len(), None);
-
+    let Parts { array_length, parts } = Parts::of(module, &live);
     let registers = |reset: bool| {
-        let mut vectors = module.vectors.iter().zip(&writer.live.needed);
+        let mut vectors = module.vectors.iter().zip(&live.needed);
         vectors
             .any(|(vector, needed)| *needed && vector.is_register() && has_reset(vector) == reset)
     };
     let reset = registers(true) || children.iter().any(|child| child.reset);
     let clock = reset || registers(false) || children.iter().any(|child| child.clock);
 
+    let mut writer = Writer::new(module, children, live, array_length);
     let logic = match &module.body {
         Body::Leaf(text) => text.clone(),
-        Body::Clocked(statements) => {
-            let parts = [
-                writer.assignments(),
-                writer.instances(children),
-                writer.always(statements, true),
-                writer.always(statements, false),
-            ];
-            paragraphs(parts)
+        Body::Clocked(_) => {
+            let cells = parts.iter().filter(|(key, _)| key.is_some());
+            let cells: Vec<_> = cells.filter_map(|(_, part)| writer.cell(part)).collect();
+            paragraphs([writer.logic(&parts[&None]), roll(&cells, &mut writer.printer.names)])
         }
     };
     let mut ports = Vec::new();
@@ -55,13 +53,7 @@ pub(super) fn print(module: &Module, children: &[Interface], is_top: bool) -> (S
         }
     }
     ports.extend(writer.ports(is_top));
-    let sink = match unused.is_empty() {
-        true => String::new(),
-        false => {
-            let name = writer.printer.names.claim("unused");
-            format!("  wire {name} = &{{1'b0, {}}};\n", unused.join(", "))
-        }
-    };
+    let sink = sink(&writer.printer.names.claim("unused"), &unused);
     let parameters = writer.printer.parameter_lines().collect();
     let body = paragraphs([parameters, writer.declarations(), logic, sink]);
     let text = format!("(\n{}\n);\n\n{body}\nendmodule\n", ports.join(",\n"));
@@ -76,39 +68,69 @@ fn has_reset(vector: &Vector) -> bool {
     vector.shape.register.is_some_and(|register| register.reset.is_some())
 }
 
-/// Names every vector that is needed; the ports choose first.
-fn printer_for<'a>(module: &'a Module, live: &Liveness) -> Printer<'a> {
-    let mut names = Names::default();
-    for implicit in ["aclk", "aresetn"].iter().filter(|name| module.signal(name).is_none()) {
-        names.claim(implicit);
-    }
-    let mut vectors = vec![String::new(); module.vectors.len()];
-    for ports in [true, false] {
-        for (index, vector) in module.vectors.iter().enumerate() {
-            if vector.is_port() == ports && live.needed[index] {
-                vectors[index] = names.claim(&vector.name.full);
-            }
-        }
-    }
-    Printer {
-        module,
-        names,
-        vectors,
-        read: vec![0; module.nets.len()],
-        intermediates: Vec::new(),
-        parameters: Vec::new(),
-        target: String::new(),
-    }
-}
-
 struct Writer<'a> {
     printer: Printer<'a>,
+    children: &'a [Interface],
     live: Liveness,
+    array_length: Vec<Option<usize>>,
+    /// For each child, the vectors that are its ports.
+    child_ports: Vec<Vec<usize>>,
     /// For a child's input that needs no wire of its own, what is connected to it.
     inline: Vec<Option<String>>,
 }
 
 impl<'a> Writer<'a> {
+    /// Names every vector that is needed; the ports choose first.
+    fn new(
+        module: &'a Module,
+        children: &'a [Interface],
+        live: Liveness,
+        array_length: Vec<Option<usize>>,
+    ) -> Self {
+        let mut names = Names::default();
+        for implicit in ["aclk", "aresetn"].iter().filter(|name| module.signal(name).is_none()) {
+            names.claim(implicit);
+        }
+        let mut vectors = vec![String::new(); module.vectors.len()];
+        let mut child_ports = vec![Vec::new(); children.len()];
+        let mut arrays = HashMap::new();
+        for ports in [true, false] {
+            for (index, vector) in module.vectors.iter().enumerate() {
+                if vector.is_port() != ports || !live.needed[index] {
+                    continue;
+                }
+                let name = &vector.name;
+                vectors[index] = match array_length[index] {
+                    None => names.claim(&name.full),
+                    Some(_) => {
+                        let array =
+                            arrays.entry(&name.family).or_insert_with(|| names.claim(&name.family));
+                        format!("{array}[{}]", name.positions[0])
+                    }
+                };
+                vector.port_of.into_iter().for_each(|(child, _)| child_ports[child].push(index));
+            }
+        }
+        let printer = Printer {
+            module,
+            names,
+            vectors,
+            read: vec![0; module.nets.len()],
+            intermediates: Vec::new(),
+            parameters: Vec::new(),
+            target: String::new(),
+            in_cell: false,
+        };
+        Self {
+            printer,
+            children,
+            live,
+            array_length,
+            child_ports,
+            inline: vec![None; module.vectors.len()],
+        }
+    }
+
     fn vectors(&self) -> Vec<(usize, &'a Vector)> {
         let vectors = self.printer.module.vectors.iter().enumerate();
         vectors.filter(|(index, _)| self.live.needed[*index]).collect()
@@ -119,7 +141,7 @@ impl<'a> Writer<'a> {
         let text = format!("{kind} {}{}", range(vector.width()), self.printer.vectors[index]);
         match vector.shape.register.and_then(|register| register.power_up) {
             Some(value) if vector.is_register() => {
-                format!("{text} = {}", every_lane(vector, value))
+                format!("{text} = {}", every_lane(vector, vector.nets.len(), value))
             }
             _ => text,
         }
@@ -145,70 +167,66 @@ impl<'a> Writer<'a> {
     fn declarations(&self) -> String {
         let mut text = String::new();
         for (index, vector) in self.vectors() {
-            if !vector.is_port() && self.inline[index].is_none() {
-                let sign = if vector.shape.signed { "  // signed" } else { "" };
-                let declaration = self.declaration(index, vector);
-                let _ = writeln!(text, "{}  {declaration};{sign}", note(vector, "  "));
+            if vector.is_port() || self.inline[index].is_some() {
+                continue;
             }
+            let declaration = self.declaration(index, vector);
+            let declaration = match (self.array_length[index], declaration.strip_suffix("[0]")) {
+                (None, _) => declaration,
+                // The attribute tells Yosys that these are registers, not a memory.
+                (Some(length), Some(array)) if vector.is_register() => {
+                    format!("(* mem2reg *) {array} [0:{}]", length - 1)
+                }
+                (Some(length), Some(array)) => format!("{array} [0:{}]", length - 1),
+                (Some(_), None) => continue,
+            };
+            let sign = if vector.shape.signed { "  // signed" } else { "" };
+            let _ = writeln!(text, "{}  {declaration};{sign}", note(vector, "  "));
         }
-        for wire in &self.printer.intermediates {
-            let range = range(wire.width as usize);
-            let _ = writeln!(text, "  wire {range}{} = {};", wire.name, wire.value);
-        }
-        text
+        text + &intermediate_wires(&self.printer.intermediates)
     }
 
-    /// Prints assignments, joining those that copy neighbouring lanes to neighbouring lanes.
-    fn joined(&mut self, assignments: &[(NetId, &Expr)]) -> Vec<(Range<NetId>, String)> {
+    fn logic(&mut self, part: &Part) -> String {
+        paragraphs([
+            self.assignments(part),
+            self.instances(part),
+            self.always(part, true),
+            self.always(part, false),
+        ])
+    }
+
+    /// A name for a cell and its logic with the wires that are its own, unless it has none.
+    fn cell(&mut self, part: &Part) -> Option<(String, String)> {
+        self.printer.in_cell = true;
+        let logic = self.logic(part);
+        self.printer.in_cell = false;
+        let own = std::mem::take(&mut self.printer.intermediates);
+        let wires = intermediate_wires(&own) + &sink("unused_exact", &unread_bits(&own));
         let module = self.printer.module;
-        let mut lines = Vec::new();
-        let mut rest = assignments;
-        while let Some(&(target, value)) = rest.first() {
-            let (vector, source) = (module.vector_of(target), self.printer.as_net(value));
-            let source =
-                source.filter(|net| module.vector_of(*net).lane_width == vector.lane_width);
-            let follows = |(step, (net, value)): &(usize, &(NetId, &Expr))| {
-                source.is_some_and(|source| {
-                    (*net == target + step && vector.nets.contains(net))
-                        && self.printer.as_net(value) == Some(source + step)
-                        && module.vector_of(source).nets.contains(&(source + step))
-                })
-            };
-            let count = rest.iter().enumerate().take_while(follows).count().max(1);
-            let text = match source {
-                Some(source) => {
-                    self.printer.read[source..source + count].fill(u64::MAX);
-                    self.printer.lanes(source..source + count)
-                }
-                None => {
-                    self.printer.target = vector.name.full.clone();
-                    self.printer.assigned(value, vector.lane_width)
-                }
-            };
-            lines.push((target..target + count, text));
-            rest = &rest[count..];
-        }
-        lines
+        let child = part.children.first().map(|child| &module.children[*child].name);
+        let name = child.or_else(|| Some(&module.vector_of(part.nets.first()?.start).name))?;
+        (!logic.is_empty()).then(|| (name.family.clone(), paragraphs([wires, logic])))
     }
 
-    fn assignments(&mut self) -> String {
+    fn assignments(&mut self, part: &Part) -> String {
         let module = self.printer.module;
         let mut text = String::new();
-        for (index, vector) in self.vectors() {
-            let values: Vec<_> = (vector.nets.clone())
-                .filter_map(|net| Some((net, module.nets[net].value.as_ref()?)))
-                .collect();
-            let mut lines: Vec<_> = (self.joined(&values).into_iter())
+        for nets in &part.nets {
+            let (index, vector) = (module.nets[nets.start].vector, module.vector_of(nets.start));
+            let values =
+                nets.clone().filter_map(|net| Some((net, module.nets[net].value.as_ref()?)));
+            let mut lines: Vec<_> = (self.printer.joined(&Vec::from_iter(values)).into_iter())
                 .map(|(nets, value)| (self.printer.lanes(nets), value))
                 .collect();
             if vector.padding > 0 && !lines.is_empty() {
                 let bits = vector.width() - vector.padding..vector.width();
                 lines.push((self.printer.slice(index, bits), format!("{}'d0", vector.padding)));
             }
-            if vector.port_of.is_some() && !self.live.read[index] && !lines.is_empty() {
+            let is_only_connected = vector.port_of.is_some() && !self.live.read[index];
+            if is_only_connected && *nets == vector.nets && !lines.is_empty() {
                 let parts: Vec<_> = lines.iter().rev().map(|(_, value)| value.as_str()).collect();
                 let whole = parts.join(", ");
-                if whole.len() <= 60 && !whole.contains('\n') {
+                if self.printer.in_cell || (whole.len() <= 60 && !whole.contains('\n')) {
                     self.inline[index] =
                         Some(if parts.len() == 1 { whole } else { format!("{{{whole}}}") });
                     continue;
@@ -222,41 +240,55 @@ impl<'a> Writer<'a> {
         text
     }
 
-    fn instances(&mut self, children: &[Interface]) -> String {
+    fn instances(&mut self, part: &Part) -> String {
         let module = self.printer.module;
-        let mut connections: Vec<Vec<String>> = (children.iter())
-            .map(|child| {
-                let implicit = [("aclk", child.clock), ("aresetn", child.reset)];
-                implicit.iter().filter(|port| port.1).map(|(p, _)| format!(".{p}({p})")).collect()
-            })
-            .collect();
-        for (index, vector) in module.vectors.iter().enumerate() {
-            if let Some((child, port)) = vector.port_of {
-                let outside = self.inline[index].as_ref().unwrap_or(&self.printer.vectors[index]);
-                connections[child].push(format!(".{}({outside})", children[child].vectors[port]));
-            }
-        }
-        let instances = module.children.iter().zip(children).zip(connections);
-        paragraphs(instances.map(|((child, interface), connections)| {
-            let name = self.printer.names.claim(&format!("u_{}", child.name.full));
-            let connections = connections.join(",\n      ");
+        paragraphs(part.children.iter().map(|child| {
+            let (interface, name) = (&self.children[*child], &module.children[*child].name);
+            let implicit = [("aclk", interface.clock), ("aresetn", interface.reset)];
+            let implicit =
+                implicit.iter().filter(|port| port.1).map(|(port, _)| format!(".{port}({port})"));
+            let declared = self.child_ports[*child].iter().filter_map(|index| {
+                let outside = self.inline[*index].as_ref().unwrap_or(&self.printer.vectors[*index]);
+                Some(format!(
+                    ".{}({outside})",
+                    interface.vectors[module.vectors[*index].port_of?.1]
+                ))
+            });
+            let connections = Vec::from_iter(implicit.chain(declared)).join(",\n      ");
+            let name = match self.printer.in_cell {
+                true => format!("u_{}", name.family),
+                false => self.printer.names.claim(&format!("u_{}", name.full)),
+            };
             format!("  {} {name} (\n      {connections}\n  );\n", interface.module)
         }))
     }
 
     /// The `always` block of the registers with a reset, or of those without.
-    fn always(&mut self, statements: &[Statement], reset: bool) -> String {
+    fn always(&mut self, part: &Part, reset: bool) -> String {
+        let (module, needed) = (self.printer.module, &self.live.needed);
+        let mine = |net: NetId| {
+            let vector = module.vector_of(net);
+            needed[module.nets[net].vector] && vector.is_register() && has_reset(vector) == reset
+        };
         let mut resets = String::new();
-        let mut mine = vec![false; self.live.needed.len()];
-        for (index, vector) in self.vectors() {
-            mine[index] = vector.is_register() && has_reset(vector) == reset;
-            let value = vector.shape.register.and_then(|register| register.reset);
-            if let Some(value) = value.filter(|_| mine[index]) {
-                let name = &self.printer.vectors[index];
-                let _ = writeln!(resets, "      {name} <= {};", every_lane(vector, value));
+        for nets in part.nets.iter().filter(|nets| mine(nets.start)) {
+            let (index, vector) = (module.nets[nets.start].vector, module.vector_of(nets.start));
+            if let Some(value) = vector.shape.register.and_then(|register| register.reset) {
+                let whole = *nets == vector.nets;
+                let target = if whole {
+                    self.printer.vectors[index].clone()
+                } else {
+                    self.printer.lanes(nets.clone())
+                };
+                let _ = writeln!(
+                    resets,
+                    "      {target} <= {};",
+                    every_lane(vector, nets.len(), value)
+                );
             }
         }
-        let body = self.clocked(statements, &mine, if reset { "      " } else { "    " });
+        let body =
+            self.printer.clocked(&part.statements, &mine, if reset { "      " } else { "    " });
         match (resets.is_empty(), body.is_empty()) {
             (true, true) => String::new(),
             (true, false) => format!("  always @(posedge aclk) begin\n{body}  end\n"),
@@ -265,59 +297,6 @@ impl<'a> Writer<'a> {
                  end else begin\n{body}    end\n  end\n"
             ),
         }
-    }
-
-    /// The statements that assign the vectors marked in `mine`.
-    fn clocked(&mut self, statements: &[Statement], mine: &[bool], indent: &str) -> String {
-        let module = self.printer.module;
-        let is_assignment = |statement: &Statement| matches!(statement, Statement::Assign(..));
-        let mut text = String::new();
-        for run in statements.chunk_by(|a, b| is_assignment(a) && is_assignment(b)) {
-            if let [Statement::If(condition, yes, no)] = run {
-                text += &self.conditional(condition, [yes, no], mine, indent);
-                continue;
-            }
-            let assignments: Vec<_> = (run.iter())
-                .filter_map(|statement| match statement {
-                    Statement::Assign(net, value) if mine[module.nets[*net].vector] => {
-                        Some((*net, value))
-                    }
-                    _ => None,
-                })
-                .collect();
-            for (nets, value) in self.joined(&assignments) {
-                let _ = writeln!(text, "{indent}{} <= {value};", self.printer.lanes(nets));
-            }
-        }
-        text
-    }
-
-    fn conditional(
-        &mut self,
-        condition: &Expr,
-        [yes, no]: [&[Statement]; 2],
-        mine: &[bool],
-        indent: &str,
-    ) -> String {
-        let deeper = format!("{indent}  ");
-        let chained = matches!(no, [Statement::If(..)]);
-        let yes = self.clocked(yes, mine, &deeper);
-        if yes.is_empty() {
-            let no = self.clocked(no, mine, &deeper);
-            if no.is_empty() {
-                return no;
-            }
-            let opposite = self.printer.flag(&condition.clone().not()).bare();
-            return format!("{indent}if ({opposite}) begin\n{no}{indent}end\n");
-        }
-        let no = self.clocked(no, mine, if chained { indent } else { &deeper });
-        let rest = match (no.is_empty(), chained) {
-            (true, _) => "\n".into(),
-            (false, true) => format!(" else {}", no.trim_start()),
-            (false, false) => format!(" else begin\n{no}{indent}end\n"),
-        };
-        let condition = self.printer.flag(condition).bare();
-        format!("{indent}if ({condition}) begin\n{yes}{indent}end{rest}")
     }
 
     /// The bits that nothing reads. Gathering them in one wire tells a linter that this is meant.
@@ -329,7 +308,10 @@ impl<'a> Writer<'a> {
         for (index, vector) in self.vectors() {
             let leaves = (vector.shape.role == Role::Output && vector.port_of.is_none())
                 || (vector.shape.role == Role::Input && vector.port_of.is_some());
-            if leaves || vector.shape.role == Role::Reset || vector.name.full == "aclk" {
+            let is_implicit = vector.shape.role == Role::Reset || vector.name.full == "aclk";
+            // A linter looks at an array as a whole.
+            let is_read_array = self.array_length[index].is_some() && self.live.read[index];
+            if leaves || is_implicit || is_read_array {
                 continue;
             }
             let lane = vector.lane_width as usize;
@@ -338,12 +320,32 @@ impl<'a> Writer<'a> {
                 |bit: usize| read.get(bit / lane).is_some_and(|r| r >> (bit % lane) & 1 != 0);
             parts.extend(gaps(vector.width(), is_read).map(|bits| self.printer.slice(index, bits)));
         }
-        for wire in &self.printer.intermediates {
-            let width = wire.width as usize;
-            let unread = gaps(width, |bit| wire.read >> bit & 1 != 0);
-            parts.extend(unread.map(|bits| slice(&wire.name, width, bits)));
-        }
+        parts.extend(unread_bits(&self.printer.intermediates));
         parts
+    }
+}
+
+fn intermediate_wires(wires: &[Intermediate]) -> String {
+    let line = |wire: &Intermediate| {
+        format!("  wire {}{} = {};\n", range(wire.width as usize), wire.name, wire.value)
+    };
+    wires.iter().map(line).collect()
+}
+
+fn unread_bits(wires: &[Intermediate]) -> Vec<String> {
+    let mut parts = Vec::new();
+    for wire in wires {
+        let unread = gaps(wire.width as usize, |bit| wire.read >> bit & 1 != 0);
+        parts.extend(unread.map(|bits| slice(&wire.name, wire.width as usize, bits)));
+    }
+    parts
+}
+
+fn sink(name: &str, unused: &[String]) -> String {
+    if unused.is_empty() {
+        String::new()
+    } else {
+        format!("  wire {name} = &{{1'b0, {}}};\n", unused.join(", "))
     }
 }
 
@@ -357,14 +359,16 @@ fn gaps(width: usize, is_read: impl Fn(usize) -> bool) -> impl Iterator<Item = R
     })
 }
 
-/// A constant for a whole vector that puts `value` in every lane.
-fn every_lane(vector: &Vector, value: i64) -> String {
+/// A constant that puts `value` in each of `lanes` of a vector, and if that is all, in its padding 0.
+fn every_lane(vector: &Vector, lanes: usize, value: i64) -> String {
     let lane = number(value & mask(vector.lane_width), vector.lane_width).bare();
-    match (vector.nets.len(), vector.padding) {
-        _ if value == 0 => format!("{}'d0", vector.width()),
+    match (lanes, if lanes == vector.nets.len() { vector.padding } else { 0 }) {
         (1, 0) => lane,
-        (lanes, 0) => format!("{{{lanes}{{{lane}}}}}"),
-        (lanes, padding) => format!("{{{padding}'d0, {{{lanes}{{{lane}}}}}}}"),
+        (_, padding) if value == 0 => {
+            format!("{}'d0", lanes * vector.lane_width as usize + padding)
+        }
+        (_, 0) => format!("{{{lanes}{{{lane}}}}}"),
+        (_, padding) => format!("{{{padding}'d0, {{{lanes}{{{lane}}}}}}}"),
     }
 }
 

@@ -116,7 +116,10 @@ impl Scope<'_> {
                 let constant = match meaning {
                     Meaning::Flag => Expr::flag(value != 0),
                     _ if value == i64::MAX => return Err(format!("`{}` is too big", place.path)),
-                    _ => Expr::word(value, Some(place.name.full.clone())),
+                    _ => Expr::word(
+                        value,
+                        place.name.positions.is_empty().then(|| place.name.full.clone()),
+                    ),
                 };
                 self.symbols.insert(place.path.clone(), Symbol::Constant(constant));
             }

@@ -3,7 +3,7 @@
 use super::declare::{Symbol, Symbols};
 use super::expr::{Expr, Op, Refusal};
 use super::path::{self, Indices};
-use super::{Body, Meaning, Module, Name, Net, NetId, Statement, Vector};
+use super::{Body, Meaning, Module, Net, NetId, Statement, Vector};
 use crate::hdl::{Role, Shape, Value, mask};
 use rust_hdl::prelude::ast::{
     VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogLink, VerilogLiteral,
@@ -223,9 +223,19 @@ impl Lowering<'_> {
             return version;
         }
         let (version, original) = (self.module.nets.len(), self.module.vector_of(net));
-        let full = format!("{}_so_far", original.name.full);
+        let mut name = original.name.clone();
+        if original.nets.len() > 1 {
+            name.full += &format!("_{}", net - original.nets.start);
+            name.positions.push(net - original.nets.start);
+        }
+        let suffix = match self.versions[net].len() {
+            0 => "_so_far".into(),
+            earlier => format!("_so_far_{earlier}"),
+        };
+        name.full += &suffix;
+        name.family += &suffix;
         let vector = Vector {
-            name: Name { family: full.clone(), full, positions: Vec::new() },
+            name,
             shape: Shape { role: Role::Internal, ..original.shape },
             lane_width: original.lane_width,
             padding: 0,

@@ -109,6 +109,12 @@ impl Module {
         &self.vectors[self.nets[net].vector]
     }
 
+    /// The net that `expr` is, if it is one.
+    pub(crate) fn net_in(&self, expr: &Expr) -> Option<NetId> {
+        let Node::Net(net) = &*expr.node else { return None };
+        Some(self.nets[*net].alias.unwrap_or(*net))
+    }
+
     /// The block's ports, without the implicit clock and reset.
     pub(crate) fn ports(&self) -> impl Iterator<Item = &Vector> {
         self.vectors.iter().filter(|vector| vector.is_port())

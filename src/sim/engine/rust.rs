@@ -35,19 +35,33 @@ impl<B: AsBlock + ?Sized> RustEngine<B> {
     /// One clock: takes the inputs from `pins`, and leaves there the outputs as they are just
     /// before the edge. With `samples`, also reads every signal of the design at that moment.
     pub(crate) fn cycle(&mut self, pins: &mut [i64], samples: Option<&mut Vec<i64>>) {
+        // The edge is itself the last pass, unless the signals are to be read before it.
+        self.propagate(pins, self.netlist.passes - usize::from(samples.is_none()));
         let block = (*self.block).as_block();
-        for (pin, tap) in &self.inputs {
-            tap.set(pins[*pin]);
-        }
-        for _ in 1..self.netlist.passes {
-            run_pass(block, Phase::Settle);
-        }
         if let Some(samples) = samples {
-            run_pass(block, Phase::Settle);
             crate::hdl::sample(block, samples);
         }
         let running = self.own_reset.as_ref().map_or_else(|| pins[0], |tap| tap.get()) != 0;
         run_pass(block, if running { Phase::Edge } else { Phase::ResetEdge });
+        self.read_outputs(pins);
+    }
+
+    /// Brings the outputs in `pins` up to date with the registers and the inputs, with no edge.
+    pub(crate) fn settle(&mut self, pins: &mut [i64]) {
+        self.propagate(pins, self.netlist.passes);
+        self.read_outputs(pins);
+    }
+
+    fn propagate(&mut self, pins: &[i64], passes: usize) {
+        for (pin, tap) in &self.inputs {
+            tap.set(pins[*pin]);
+        }
+        for _ in 0..passes {
+            run_pass((*self.block).as_block(), Phase::Settle);
+        }
+    }
+
+    fn read_outputs(&self, pins: &mut [i64]) {
         for (pin, tap) in &self.outputs {
             pins[*pin] = tap.get();
         }
