@@ -105,6 +105,9 @@ fn number_at(text: &str, at: usize) -> Option<(Piece<'_>, i64, usize)> {
     Some((Piece::Literal(width), value.parse().ok()?, width.len() + 2 + value.len()))
 }
 
+/// Verilator takes a longer loop for an endless one.
+const LONGEST_LOOP: usize = 1000;
+
 /// Cells that one loop prints.
 type Run<'a> = Vec<(usize, Cell<'a>)>;
 
@@ -154,6 +157,7 @@ pub(super) fn roll(cells: &[(String, String)], names: &mut Names) -> String {
     let mut lone: Vec<_> = lone.iter().flatten().map(|cell| cell.0).collect();
     lone.sort_unstable();
     all.extend(runs(lone.into_iter().map(|index| cut(index, true))));
+    let mut all: Vec<_> = all.iter().flat_map(|run| run.chunks(LONGEST_LOOP)).collect();
     all.sort_by_key(|run| run[0].0);
 
     let counter = names.claim("i");

@@ -23,6 +23,7 @@ impl Recording {
         Self { ports, steps: Vec::new(), last: Vec::new(), clocks: 0 }
     }
 
+    #[cfg(test)]
     pub(crate) fn clocks(&self) -> usize {
         self.clocks
     }

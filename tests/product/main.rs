@@ -3,5 +3,7 @@
 mod calibration;
 mod commands;
 mod mla;
+mod packaging;
+mod proofs;
 mod support;
 mod uniformity;

@@ -1,0 +1,94 @@
+//! What `gen` writes, in other people's tools; and the library in a user's own design.
+
+use crate::support::{Project, repository};
+
+const ON_A_BUS: &str = "name = 'demo'
+[panel]
+kind = 'amoled'
+columns = 6
+rows = 5
+[input]
+gamma = 1.0
+[control]
+bus = 'axi4lite'
+[crosstalk]
+segment_ohms = 20000
+";
+
+#[test]
+#[ignore = "needs cocotbext-axi, cmsis-svd and iverilog"]
+fn cocotb_drives_the_video_and_register_ports() {
+    let project = Project::with(ON_A_BUS);
+    project.write("aged.toml", ON_A_BUS.replace("20000", "40000"));
+    project.ok("gen panel.toml -o rtl");
+    project.ok("gen aged.toml -o aged");
+    project.write(
+        "bus_models.py",
+        std::fs::read(repository().join("tests/python/bus_models.py")).unwrap(),
+    );
+    assert!(
+        project
+            .shell("COCOTB_LOG_LEVEL=WARNING python3 bus_models.py; cat sim_build/results.xml")
+            .contains("video_and_registers")
+    );
+}
+
+#[test]
+#[ignore = "needs fusesoc, iverilog and verilator"]
+fn fusesoc_runs_both_targets() {
+    let project = Project::with(ON_A_BUS);
+    project.ok("gen panel.toml -o rtl");
+    project.shell("fusesoc --cores-root rtl run --target lint demo");
+    assert!(project.shell("fusesoc --cores-root rtl run --target sim demo").contains("PASS"));
+}
+
+#[test]
+#[ignore = "needs gcc and cmsis-svd"]
+fn every_kind_has_a_header_that_compiles_and_an_svd_that_agrees_with_it() {
+    let size = "columns = 8\nrows = 8\n[control]\nbus = 'wishbone'";
+    for (kind, stages) in [
+        ("amoled", "[crosstalk]"),
+        ("pmoled", "[scan]\n[mla]\nsubframes = 2"),
+        ("amlcd", "[calibration]"),
+    ] {
+        let project =
+            Project::with(&format!("name = 'demo'\n[panel]\nkind = '{kind}'\n{size}\n{stages}"));
+        project.ok("gen panel.toml -o rtl --bench-clocks 1");
+        project.write(
+            "assertions.py",
+            r#"from cmsis_svd.parser import SVDParser
+device = SVDParser.for_xml_file("rtl/demo.svd").get_device(xml_validation=True)
+print('#include "rtl/demo.h"')
+for register in device.peripherals[0].get_registers():
+    if register.address_offset < 0x1000:
+        print(f'_Static_assert(DEMO_{register.name}_OFFSET == {register.address_offset}, "");')
+        print(f'_Static_assert(DEMO_{register.name}_RESET == {register.reset_value}u, "");')
+"#,
+        );
+        project.shell("python3 assertions.py > check.c; gcc -std=c11 -Wall -Wextra -pedantic -Werror -c check.c");
+        assert!(project.read("check.c").contains("DEMO_SIZE_OFFSET == 32"));
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog, and the examples built"]
+fn the_embedded_core_corrects_in_rust_hdl_and_in_its_verilog() {
+    let project = Project::new();
+    let example = std::path::Path::new(env!("CARGO_BIN_EXE_paneldrive"))
+        .with_file_name("examples")
+        .join("embed");
+    let printed = project.run(example.to_str().unwrap(), &["lamp.v"]).text;
+    // A white column of 16 rows drops by 36 segments' worth in the middle: 510 × (1 + 36 × 0.00152).
+    assert_eq!(printed, "frame 1: largest drive 510\nframe 2: largest drive 538\n");
+    project.write(
+        "bench.v",
+        "module bench; reg clock = 0, reset = 1; wire [15:0] drive;
+           top lamp (.clock(clock), .reset(reset), .largest_drive(drive));
+           always #5 clock = !clock;
+           initial begin #32 reset = 0; #4000 $display(\"%0d\", drive); $finish; end
+         endmodule",
+    );
+    assert!(
+        project.shell("iverilog -g2012 -o bench lamp.v bench.v; vvp -n bench").starts_with("538")
+    );
+}
