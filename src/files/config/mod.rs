@@ -3,11 +3,15 @@
 mod amlcd;
 mod amoled;
 mod board;
+#[cfg(test)]
+mod configuration_space;
 mod crosstalk;
 mod devices;
 mod document;
 mod getters;
 mod identifier;
+#[cfg(test)]
+mod manual_tests;
 mod mla;
 mod pmoled;
 #[cfg(test)]
