@@ -34,7 +34,7 @@ pub(crate) struct Loops {
     pub(crate) too_low: Lanes<Input<bool>>,
     /// For each sensed electrode, one clock after `sampling`.
     pub(crate) sample: Lanes<Output<bool>>,
-    /// For each loop; they change four clocks after `judge`.
+    /// For each loop; they change five clocks after `judge`.
     pub(crate) trim_source: Lanes<Output>,
     pub(crate) trim_sink: Lanes<Output>,
     /// Every trim is locked, and no pair of comparators contradicts itself.

@@ -26,7 +26,7 @@ fn trim_run(bits: u32) -> Bench<Trim> {
             bench.poke("judge", true);
             bench.cycle();
             bench.poke("judge", false);
-            bench.run(3);
+            bench.run(4);
             let circuit = ["trim", "locked", "saturated"].map(|port| bench.peek(port));
             assert_eq!(circuit, [model.trim, model.locked.into(), model.saturated.into()]);
         }
@@ -34,7 +34,7 @@ fn trim_run(bits: u32) -> Bench<Trim> {
         saturations += usize::from(model.saturated);
         if spell % 8 == 7 {
             bench.poke("clear", true);
-            bench.cycle();
+            bench.run(4);
             bench.poke("clear", false);
             model = TrimModel::new(bits);
         }

@@ -21,15 +21,15 @@ pub(super) fn step_limits(bits: u32) -> (i64, i64) {
 /// ```
 #[derive(LogicBlock)]
 pub(crate) struct Trim {
-    /// One clock, at least four after the last: there is a verdict.
+    /// One clock, at least five after the last: there is a verdict.
     pub(crate) judge: Input<bool>,
     /// The verdict is outside the dead band.
     pub(crate) outside: Input<bool>,
     /// It asks for more current.
     pub(crate) raise: Input<bool>,
-    /// Returns to the state after reset.
+    /// Returns to the state after reset, if it is high for four clocks.
     pub(crate) clear: Input<bool>,
-    /// Mid-scale after reset. Changes three clocks after `judge`.
+    /// Mid-scale after reset. Changes four clocks after `judge`.
     pub(crate) trim: Output,
     pub(crate) locked: Output<bool>,
     /// The last verdict pushed the word against an end of its range.
@@ -40,11 +40,18 @@ pub(crate) struct Trim {
     /// Equal verdicts in a row, up to the last; 0 after one in the band.
     run: Reg,
     calm: Reg,
+    /// The next verdict, if it is the same again, makes the step grow.
+    long_run: Reg<bool>,
+    /// The clock after `judge`: what the verdict does to the step, and whether it moves the word.
+    shrinking: Reg<bool>,
+    repeated: Reg<bool>,
+    moving: Reg<bool>,
     adding: Reg<bool>,
     storing: Reg<bool>,
     /// Its top bit shows that it left the range, at either end.
     sum: Reg,
-    repeated: Wire<bool>,
+    reversed: Wire<bool>,
+    addend: Wire,
     bits: Const,
     first_step: Const,
     largest_step: Const,
@@ -68,10 +75,15 @@ impl Trim {
             rising: Reg::default(),
             run: Reg::up_to(RUN_TO_UNLOCK - 1),
             calm: Reg::up_to(CALM_TO_LOCK - 1),
+            long_run: Reg::default(),
+            shrinking: Reg::default(),
+            repeated: Reg::default(),
+            moving: Reg::default(),
             adding: Reg::default(),
             storing: Reg::default(),
             sum: Reg::data(bits + 1),
-            repeated: Wire::default(),
+            reversed: Wire::default(),
+            addend: Wire::new(bits + 1),
             bits: Const::new(bits),
             first_step: Const::new(first_step),
             largest_step: Const::new(largest_step),
@@ -86,43 +98,47 @@ impl Logic for Trim {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Moves a trim word by steps that double on repeats and halve on a reversal.");
-        self.repeated.next = self.run.val().any() && self.rising.val() == self.raise.val();
+        self.reversed.next = self.run.val().any() && self.rising.val() != self.raise.val();
+        self.repeated.next = self.judge.val() && self.outside.val() && !self.reversed.val();
+        self.long_run.next = self.run.val() == self.run_to_unlock.val() - 1
+            || (!self.locked.val() && self.run.val() == self.run_to_grow.val() - 1);
+        self.shrinking.next = self.judge.val() && (!self.outside.val() || self.reversed.val());
+        self.moving.next = self.judge.val() && self.outside.val();
         if self.judge.val() {
             self.rising.next = self.raise.val();
-            if !self.outside.val() || (self.run.val().any() && !self.repeated.val()) {
-                self.run.next = self.outside.val().into();
-                self.step.next = (self.step.val() >> 1) | (self.step.val() & 1);
-                if !self.outside.val() || self.step.val().get_bit(0) {
-                    if self.calm.val() == self.calm_to_lock.val() - 1 {
-                        self.locked.next = true;
-                        self.step.next = 1;
-                    } else {
-                        self.calm.next = self.calm.val() + 1;
-                    }
-                }
-            } else if self.run.val() == self.run_to_unlock.val() - 1
-                || (!self.locked.val() && self.run.val() == self.run_to_grow.val() - 1)
-            {
-                self.step.next =
-                    (self.step.val() << 1) | (self.step.val() & self.largest_step.val());
-                self.run.next = self.run_to_grow.val() - 1;
-                self.locked.next = false;
-                self.calm.next = 0;
-            } else {
-                self.run.next = self.run.val() + 1;
-            }
-            if !self.outside.val() {
-                self.saturated.next = false;
-            }
         }
 
-        self.adding.next = self.judge.val() && self.outside.val();
-        self.storing.next = self.adding.val();
-        if self.rising.val() {
-            self.sum.next = self.trim.val() + self.step.val();
-        } else {
-            self.sum.next = self.trim.val() - self.step.val();
+        if self.shrinking.val() {
+            self.run.next = self.moving.val().into();
+            self.step.next = (self.step.val() >> 1) | (self.step.val() & 1);
+            if !self.moving.val() || self.step.val().get_bit(0) {
+                if self.calm.val() == self.calm_to_lock.val() - 1 {
+                    self.locked.next = true;
+                    self.step.next = 1;
+                } else {
+                    self.calm.next = self.calm.val() + 1;
+                }
+            }
+            if !self.moving.val() {
+                self.saturated.next = false;
+            }
+        } else if self.repeated.val() && self.long_run.val() {
+            self.step.next = (self.step.val() << 1) | (self.step.val() & self.largest_step.val());
+            self.run.next = self.run_to_grow.val() - 1;
+            self.locked.next = false;
+            self.calm.next = 0;
+        } else if self.repeated.val() {
+            self.run.next = self.run.val() + 1;
         }
+
+        self.adding.next = self.moving.val();
+        self.storing.next = self.adding.val();
+        comment!("One adder serves both ways: subtracting is adding the complement and a carry.");
+        self.addend.next = self.step.val();
+        if !self.rising.val() {
+            self.addend.next = self.step.val() ^ ((2 << self.bits.val()) - 1);
+        }
+        self.sum.next = self.trim.val() + self.addend.val() + (!self.rising.val()).to_bits();
         if self.storing.val() {
             self.saturated.next = self.sum.val().get_bit(self.bits.val());
             self.trim.next = self.sum.val();
@@ -141,7 +157,6 @@ impl Logic for Trim {
             self.calm.next = 0;
             self.locked.next = false;
             self.saturated.next = false;
-            self.storing.next = false;
         }
     }
 }

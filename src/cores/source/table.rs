@@ -101,12 +101,12 @@ impl TimeTable {
         self.entries[side][code].charge() as f64 / grid.steps() as f64 * ramp.volts_per_tick[side]
     }
 
-    /// The greys that get the same charge as the grey before, in either polarity.
+    /// The greys that get the same charge as the grey before, in the polarity that has more.
     pub(crate) fn collapsed(&self) -> usize {
-        let repeats = |code: &usize| {
-            self.entries.iter().any(|side| side[*code].charge() == side[code - 1].charge())
+        let repeats = |side: &Vec<Entry>| {
+            side.windows(2).filter(|pair| pair[0].charge() == pair[1].charge()).count()
         };
-        (1..self.entries[0].len()).filter(repeats).count()
+        self.entries.iter().map(repeats).max().unwrap_or(0)
     }
 
     /// Whether, in each polarity, the charge moves one way only.

@@ -28,6 +28,8 @@ pub(super) struct Closed {
     /// one run of the circuit drives both.
     pub(super) untrimmed: Array,
     pub(super) settled: Option<Settled>,
+    /// For each loop's source and sink, its samples before the calibration first settled.
+    pub(super) searching: Option<Vec<[usize; 2]>>,
     pub(super) saturated: bool,
     pub(super) fault: bool,
     feedback: Feedback,
@@ -166,6 +168,7 @@ impl Closed {
             sensing: Sensing::new(panel, wiring),
             untrimmed,
             settled: None,
+            searching: None,
             saturated: false,
             fault: false,
             feedback: panel.feedback,
@@ -190,6 +193,10 @@ impl Closed {
                 locked
             }
         };
+        if settled && self.searching.is_none() {
+            let counts = self.sensing.errors.iter().map(|of| of.each_ref().map(Vec::len));
+            self.searching = Some(counts.collect());
+        }
         self.settled = settled.then(|| self.settled.unwrap_or(Settled { samples, frames }));
     }
 }

@@ -22,6 +22,10 @@ pub(super) fn report(setup: &AmlcdSetup, closed: &Closed, report: &mut Report) {
         worst(<[f64]>::first),
         worst(<[f64]>::last),
     );
+    let skipped = closed.searching.iter().flatten().flatten();
+    let settled = errors.iter().flatten().zip(skipped).flat_map(|(samples, &at)| &samples[at..]);
+    let hunting = settled.map(|error| error.abs() * 100.0).fold(f64::NAN, f64::max);
+    report.figure("hunting_percent", "Worst sample since the first lock", "% of swing", hunting);
     let samples = closed.sensing.most_samples();
     report.data("samples", samples);
 

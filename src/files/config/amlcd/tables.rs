@@ -63,7 +63,7 @@ pub(super) fn curve(path: &Path) -> Result<Curve> {
     let volts = table.column(&["voltage", "volts", "vrms", "v"])?;
     let light = table.column(&["transmittance", "transmission", "luminance", "light", "t"])?;
     let per_volt = match volts.unit.to_lowercase().as_str() {
-        "" | "v" | "vrms" | "v rms" | "rms" | "volts" => 1.0,
+        "" | "-" | "v" | "vrms" | "v rms" | "rms" | "volts" => 1.0,
         "mv" => 1e3,
         _ => {
             return Err(Error::file(
