@@ -1,6 +1,7 @@
 //! What the calibration loops did.
 
 use super::display::Closed;
+use crate::cores::calibration::Mode;
 use crate::files::config::AmlcdSetup;
 use crate::panel::amlcd::Feedback;
 use crate::report::{Plot, Report};
@@ -42,13 +43,15 @@ pub(super) fn report(setup: &AmlcdSetup, closed: &Closed, report: &mut Report) {
     } else {
         report.note("The analogue loop is closed; the circuit gives it only the sample pulse.");
     }
+    let by_content =
+        setup.plan.calibration.as_ref().is_some_and(|stage| stage.mode == Mode::Content);
     let unheard = errors.iter().filter(|loop_errors| loop_errors[0].is_empty()).count();
     if closed.saturated {
         report
             .warning("a trim is saturated: the error exceeds its range, or a comparator is stuck");
     } else if closed.fault {
         report.warning("a pair of comparators reports too high and too low at once: one is stuck");
-    } else if closed.settled.is_none() && unheard > 0 {
+    } else if closed.settled.is_none() && by_content && unheard > 0 {
         report.warning(format!(
             "{unheard} of {} loops had no sample for their source: no sensed pixel was driven to \
              the calibration level",

@@ -88,7 +88,7 @@ impl AmlcdSetup {
         let line_us = source.line_clocks() as f64 / plan.clock_mhz;
         let amperes = self.panel.amperes_for(plan.ramp.volts_per_tick[0], plan.tick_s());
         report.summary(format!(
-            "{frames} frames of {}-bit grey on a {}-bit grid, at {} MHz",
+            "{}-bit grey, {}-bit grid, {} MHz; frames shown: {frames}",
             source.grey_bits,
             source.grid.time_bits,
             readable(plan.clock_mhz)
