@@ -4,7 +4,7 @@
 //! into place only when the whole run has succeeded.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use super::staging::Staging;
@@ -35,11 +35,6 @@ impl OutputFolder {
         })
     }
 
-    /// Where the files will be after the commit; for messages.
-    pub fn destination(&self) -> &Path {
-        &self.destination
-    }
-
     /// Where the files are until the commit, as an absolute path. A tool may run here: whatever
     /// it leaves is committed too.
     pub fn staging(&self) -> &Path {
@@ -52,12 +47,6 @@ impl OutputFolder {
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
         fs::write(self.path(&name)?, contents)
             .map_err(|cause| unwritable(&self.destination.join(name), cause))
-    }
-
-    /// Opens a file for streaming. Flush it before the commit.
-    pub fn file(&self, name: impl AsRef<Path>) -> Result<BufWriter<File>> {
-        let file = File::create(self.path(&name)?);
-        file.map(BufWriter::new).map_err(|cause| unwritable(&self.destination.join(name), cause))
     }
 
     /// The absolute path at which to create `name` before the commit. Its folder exists.

@@ -139,11 +139,7 @@ impl Report {
         title: &str,
         pictures: impl IntoIterator<Item = Picture>,
     ) -> &mut Self {
-        self.push(Block::Pictures {
-            title: title.into(),
-            pictures: Vec::from_iter(pictures),
-            small: false,
-        })
+        self.row(title, Vec::from_iter(pictures), false)
     }
 
     /// Many small pictures, such as subframes.
@@ -152,11 +148,11 @@ impl Report {
         title: &str,
         pictures: impl IntoIterator<Item = Picture>,
     ) -> &mut Self {
-        self.push(Block::Pictures {
-            title: title.into(),
-            pictures: Vec::from_iter(pictures),
-            small: true,
-        })
+        self.row(title, Vec::from_iter(pictures), true)
+    }
+
+    fn row(&mut self, title: &str, pictures: Vec<Picture>, small: bool) -> &mut Self {
+        self.push(Block::Pictures { title: title.into(), pictures, small })
     }
 
     /// Maps side by side on one labelled colour scale. If any value is negative the scale is

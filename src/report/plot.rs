@@ -24,7 +24,6 @@ pub(crate) struct Plot {
     pub(super) title: String,
     x_label: String,
     y_label: String,
-    log_x: bool,
     log_y: bool,
     curves: Vec<Curve>,
 }
@@ -50,14 +49,7 @@ impl Plot {
     /// An empty plot. Put units in the axes' labels.
     pub fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
         let (x_label, y_label) = (x_label.into(), y_label.into());
-        Self {
-            title: title.into(),
-            x_label,
-            y_label,
-            log_x: false,
-            log_y: false,
-            curves: Vec::new(),
-        }
+        Self { title: title.into(), x_label, y_label, log_y: false, curves: Vec::new() }
     }
 
     /// Histograms of several named sets of values over the same bins. NaN is left out.
@@ -91,11 +83,6 @@ impl Plot {
         self.with(name, Style::Dots, points)
     }
 
-    /// Makes the x axis logarithmic; points at or below zero are left out.
-    pub fn log_x(self) -> Self {
-        Self { log_x: true, ..self }
-    }
-
     /// Makes the y axis logarithmic; points at or below zero are left out.
     pub fn log_y(self) -> Self {
         Self { log_y: true, ..self }
@@ -127,12 +114,8 @@ impl Plot {
         &self,
         svg: &mut String,
     ) -> std::result::Result<(), DrawingAreaErrorKind<std::io::Error>> {
-        let place = |value: f64, log: bool| if log { value.log10() } else { value };
-        let placed = |curve: &Curve| -> Vec<(f64, f64)> {
-            let points =
-                curve.points.iter().map(|&(x, y)| (place(x, self.log_x), place(y, self.log_y)));
-            points.collect()
-        };
+        let place = |&(x, y): &(f64, f64)| (x, if self.log_y { y.log10() } else { y });
+        let placed = |curve: &Curve| Vec::from_iter(curve.points.iter().map(place));
         let curves: Vec<_> = self.curves.iter().map(placed).collect();
         let is_gap = |(x, y): &(f64, f64)| !(x.abs() < 1e100 && y.abs() < 1e100);
         let shown = || curves.iter().flatten().filter(|point| !is_gap(point));
@@ -140,14 +123,11 @@ impl Plot {
         let (low, high) = extent(shown().map(|point| point.1));
         let room = (high - low) * 0.05;
         let bottom = if low == 0.0 { low } else { low - room };
-        let label = |at: f64, log: bool, span: f64| {
-            if log { readable(10f64.powf(at)) } else { on_scale(at, span) }
-        };
-
+        let y_label =
+            |&y: &f64| if self.log_y { readable(10f64.powf(y)) } else { on_scale(y, high - low) };
         // No more labels than decades, so that they fall on powers of ten.
-        let labels = |log: bool, span: f64, most: usize| {
-            if log && span > 2.0 { most.min(span as usize + 1) } else { most }
-        };
+        let span = high + room - bottom;
+        let y_labels = if self.log_y && span > 2.0 { (span as usize + 1).min(8) } else { 8 };
 
         let area = SVGBackend::with_string(svg, (900, 360)).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
@@ -162,12 +142,11 @@ impl Plot {
             .bold_line_style(RGBColor(228, 231, 235))
             .axis_style(RGBColor(140, 146, 156))
             .label_style(("sans-serif", 16))
-            .x_labels(labels(self.log_x, right - left, 10))
-            .y_labels(labels(self.log_y, high + room - bottom, 8))
+            .y_labels(y_labels)
             .x_desc(&self.x_label)
             .y_desc(&self.y_label)
-            .x_label_formatter(&|&x| label(x, self.log_x, right - left))
-            .y_label_formatter(&|&y| label(y, self.log_y, high - low))
+            .x_label_formatter(&|&x| on_scale(x, right - left))
+            .y_label_formatter(&y_label)
             .draw()?;
         for ((points, curve), (_, [red, green, blue])) in
             curves.iter().zip(&self.curves).zip(self.legend())

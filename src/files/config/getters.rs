@@ -25,15 +25,6 @@ impl Section<'_> {
         Ok(self.optional(key, &integer(range), Some(default.to_string()))?.unwrap_or(default))
     }
 
-    /// A whole number in `range`, if the key is set.
-    pub fn optional_integer<T: Integer>(
-        &self,
-        key: &str,
-        range: RangeInclusive<T>,
-    ) -> Result<Option<T>> {
-        self.optional(key, &integer(range), None)
-    }
-
     /// A whole number in `range` that must be set.
     pub fn required_integer<T: Integer>(&self, key: &str, range: RangeInclusive<T>) -> Result<T> {
         self.required(key, &integer(range))
@@ -166,11 +157,6 @@ impl Section<'_> {
     /// An existing file, relative to the configuration, if the key is set.
     pub fn path(&self, key: &str) -> Result<Option<PathBuf>> {
         self.optional(key, &file(), None)?.map(|path| self.existing(key, &path)).transpose()
-    }
-
-    /// An existing file, relative to the configuration, that must be set.
-    pub fn required_path(&self, key: &str) -> Result<PathBuf> {
-        self.existing(key, &self.required(key, &file())?)
     }
 
     /// An existing file for each of `channels` (one for all, or a list), if the key is set.

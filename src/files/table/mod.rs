@@ -17,7 +17,6 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::header::Column;
 use self::layout::{Fault, Layout, quote};
-pub(crate) use self::matrix::Matrix;
 use super::text;
 use crate::{Error, Result};
 
@@ -115,11 +114,6 @@ impl Table {
             under_comment: layout.above.first().is_some_and(layout::Line::is_comment),
             notes,
         })
-    }
-
-    /// Rows of data.
-    pub fn rows(&self) -> usize {
-        self.lines.len()
     }
 
     /// Values in a row.

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::matrix::Matrix;
 use super::*;
 
 fn matrix(text: &str) -> Result<Matrix> {
@@ -173,7 +174,7 @@ proptest! {
     #[test]
     fn no_text_causes_a_panic(text in "([0-9]{1,4}|[-,;.\t \n\n\"#eµ(]|NaN|float\n){0,40}") {
         if let Ok(table) = Table::parse(&text, "t.csv") {
-            prop_assert!(table.column(&["e"]).map_or(true, |column| column.values.len() == table.rows()));
+            prop_assert!(table.column(&["e"]).map_or(true, |column| column.values.len() == table.lines.len()));
             if let Ok(read) = table.into_matrix() {
                 prop_assert!(!read.values.is_empty() && read.values.len() == read.rows * read.columns);
             }
