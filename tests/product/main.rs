@@ -6,5 +6,6 @@ mod commands;
 mod mla;
 mod packaging;
 mod proofs;
+mod pmoled;
 mod support;
 mod uniformity;

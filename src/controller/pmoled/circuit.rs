@@ -3,20 +3,28 @@
 use super::{Display, PmoledPlan, RowSlots};
 use crate::cores::control::{AxiLitePort, ControlPlane, WishbonePort};
 use crate::cores::mla::{Factoriser, MlaPlan};
+use crate::cores::uniformity::{Uniformity, UniformityPorts};
 use crate::cores::video::{Gamma, StreamPort, VideoInput};
 use crate::hdl::prelude::*;
 
 /// ```text
-/// s_axis_video ─► input ─► gamma ─► rows as slots ─► (factoriser) ─► display ─► row and column pins
+/// s_axis_video ─► input ─► gamma ─► (uniformity) ─► rows as slots ─► (factoriser) ─► display
+///                                                                row and column pins ◄───┘
 /// ```
 #[derive(LogicBlock)]
 pub(crate) struct Pmoled {
     pub(crate) s_axis_video: StreamPort<In, Out>,
+    /// The gains of a streamed uniformity map.
+    pub(crate) s_axis_map: StreamPort<In, Out>,
     pub(crate) s_axi: AxiLitePort<In, Out>,
     pub(crate) wb: WishbonePort<In, Out>,
     pub(crate) irq: Output<bool>,
     /// Sticky: a short line, a long line, a short frame, pixels outside a frame.
     pub(crate) framing_error: Output,
+    /// Sticky: the map's stream broke a framing rule.
+    pub(crate) map_error: Output<bool>,
+    /// What the analogue side is to multiply each channel's current by, beside `reference`.
+    pub(crate) global_factor: Lanes<Output>,
     /// High for a clock before the first drive of a refresh. From a register, as are those below.
     pub(crate) frame_start: Output<bool>,
     pub(crate) row_select: Lanes<Output<bool>>,
@@ -33,6 +41,10 @@ pub(crate) struct Pmoled {
     control: ControlPlane,
     video_in: VideoInput,
     gamma: Gamma,
+    uniformity: Vec<Uniformity>,
+    first_uniformity_setting: Const,
+    uniformity_settings: Const,
+    uniformity_events: Const,
     rows: RowSlots,
     factoriser: Vec<Factoriser>,
     display: Display,
@@ -45,13 +57,18 @@ impl Pmoled {
         let (format, map, mla) = (plan.common.format, &plan.map, plan.mla.as_ref());
         let slots = mla.map_or(&plan.display.slots, |mla| &mla.line_scan);
         let factoriser = |mla| Factoriser::new(mla, plan.preparing_clocks() as i64);
+        let even = plan.uniformity.as_ref().map(|stage| &stage.plan);
+        let ports = UniformityPorts::new(even, map);
         let display = Display::new(&plan.display);
         Self {
             s_axis_video: StreamPort::new(format.lanes(), plan.common.input_bits),
+            s_axis_map: ports.s_axis_map,
             s_axi: AxiLitePort::new(map),
             wb: WishbonePort::new(map),
             irq: Output::default().only_if(map.has_bus()),
             framing_error: Output::new(4),
+            map_error: ports.map_error,
+            global_factor: ports.global_factor,
             frame_start: Output::default(),
             row_select: display.row_select.clone(),
             row_level: display.row_level.clone(),
@@ -64,7 +81,11 @@ impl Pmoled {
             control: ControlPlane::new(map),
             video_in: VideoInput::new(format, plan.common.input_bits, map),
             gamma: Gamma::new(&plan.gamma, map),
-            rows: RowSlots::new(format, slots, VideoInput::LATENCY + Gamma::LATENCY),
+            uniformity: even.iter().map(|stage| Uniformity::new(stage, map)).collect(),
+            first_uniformity_setting: ports.first_setting,
+            uniformity_settings: ports.settings,
+            uniformity_events: ports.events,
+            rows: RowSlots::new(format, slots, plan.drive_latency()),
             factoriser: mla.into_iter().map(factoriser).collect(),
             display,
             is_planned: Const::flag(plan.display.scan.is_some()),
@@ -92,6 +113,25 @@ impl Logic for Pmoled {
         Wires::join(&mut self.control.tables, &mut self.gamma.tables);
         Wires::join(&mut self.video_in.pixels, &mut self.gamma.codes);
         Wires::join(&mut self.gamma.drive, &mut self.rows.drive);
+        for i in 0..self.uniformity.len() {
+            Wires::join(&mut self.control.tables, &mut self.uniformity[i].tables);
+            Wires::join(&mut self.gamma.drive, &mut self.uniformity[i].drive);
+            Wires::join(&mut self.uniformity[i].corrected, &mut self.rows.drive);
+            Wires::join(&mut self.s_axis_map, &mut self.uniformity[i].s_axis_map);
+            Wires::join(&mut self.uniformity[i].global_factor, &mut self.global_factor);
+            self.map_error.next = self.uniformity[i].map_error.val();
+            self.uniformity[i].admit.next = self.video_in.admit.val();
+            self.uniformity[i].framing.next = self.video_in.control.errors.val();
+            self.uniformity[i].bypass.next = self.control.setting["bypass"].val().any();
+            for s in 0..(self.uniformity_settings.index()) {
+                self.uniformity[i].setting[s].next =
+                    self.control.setting[self.first_uniformity_setting.index() + s].val();
+            }
+            for e in 0..(self.uniformity_events.index()) {
+                self.control.event["map_error"].next = self.uniformity[i].event[e].val();
+            }
+            self.video_in.allow.next = self.rows.allow.val() && self.uniformity[i].allow.val();
+        }
         if !self.is_multi_line.val() {
             Wires::join(&mut self.rows.slots, &mut self.display.slots);
         }

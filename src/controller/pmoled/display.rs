@@ -51,7 +51,7 @@ pub(crate) struct Display {
     scanned_rows: Reg,
     is_planned: Const<bool>,
     rows: Const,
-    white_code: Const,
+    row_ticks: Const,
     fixed_rows: Const,
     fixed_tick: Const,
     fixed_dead: Const,
@@ -63,7 +63,7 @@ impl Display {
         let DisplayPlan { pwm, slots, .. } = plan;
         let PwmSettings { columns, rows, channels, timing, active_low, .. } = *pwm;
         let planned = plan.planned();
-        let count_bits = planned.map_or(pwm.bits, |format| format.tick_bits());
+        let count_bits = planned.map_or(pwm.code_bits(), |format| format.tick_bits());
         let driver = DriverSettings {
             channels,
             variable_length: planned.is_some(),
@@ -106,7 +106,7 @@ impl Display {
             scanned_rows: Reg::up_to(rows).only_if(planned.is_none()),
             is_planned: Const::flag(planned.is_some()),
             rows: Const::new(rows),
-            white_code: Const::new(pwm.white_code()),
+            row_ticks: Const::new(pwm.row_ticks()),
             fixed_rows: Const::new(pwm.active_rows),
             fixed_tick: Const::new(timing.clocks_per_tick),
             fixed_dead: Const::new(timing.dead_clocks),
@@ -155,7 +155,7 @@ impl Logic for Display {
             self.store.slot.next = self.sequencer.position.val();
             self.store.active_rows.next = self.scanned_rows.val();
             self.sequencer.slots.next = self.scanned_rows.val();
-            self.sequencer.ticks.next = self.white_code.val();
+            self.sequencer.ticks.next = self.row_ticks.val();
             self.sequencer.clocks_per_tick.next = self.clocks_per_tick.val();
             self.sequencer.dead_clocks.next = self.dead_clocks.val();
             self.sequencer.discharge_clocks.next = self.discharge_clocks.val();

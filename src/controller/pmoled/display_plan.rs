@@ -58,7 +58,7 @@ impl DisplayPlan {
         }
         let as_it_is = |(slot, row): (usize, Written)| Shown {
             slot,
-            ticks: pwm.white_code(),
+            ticks: pwm.row_ticks(),
             references: pwm.contrast.clone(),
             codes: row.drives,
         };
@@ -67,16 +67,12 @@ impl DisplayPlan {
 
     /// Each subpixel's `column_on × reference` over a refresh that shows `drive` by line scan.
     pub(crate) fn light(&self, drive: &Frame) -> Vec<f64> {
-        let PwmSettings { columns, channels, active_rows, timing, .. } = self.pwm;
-        let mirrored = |flip, index, size: usize| if flip { size - 1 - index } else { index };
+        let PwmSettings { channels, timing, .. } = self.pwm;
         let mut light = vec![0.0; drive.codes.len()];
         for Shown { slot, references, codes, .. } in self.line_scan(drive) {
-            let row = mirrored(self.pwm.flip_vertical, slot, active_rows);
             for (electrode, code) in codes.iter().enumerate() {
-                let column = mirrored(self.pwm.flip_horizontal, electrode / channels, columns);
-                let channel = electrode % channels;
-                light[(row * columns + column) * channels + channel] =
-                    (code * timing.clocks_per_tick * references[channel]) as f64;
+                light[self.pwm.place(slot * codes.len() + electrode)] =
+                    (code * timing.clocks_per_tick * references[electrode % channels]) as f64;
             }
         }
         light

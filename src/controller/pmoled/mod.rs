@@ -18,7 +18,8 @@ use crate::Frame;
 use crate::cores::control::RegisterMap;
 use crate::cores::mla::MlaPlan;
 use crate::cores::pwm::{Order, PwmSettings};
-use crate::cores::video::GammaPlan;
+use crate::cores::uniformity::calibration::Calibration;
+use crate::cores::video::{Gamma, GammaPlan, Packet, VideoInput};
 use crate::hdl::AsBlock;
 
 /// The stages of a passive-matrix controller.
@@ -26,6 +27,7 @@ use crate::hdl::AsBlock;
 pub(crate) struct PmoledPlan {
     pub(crate) common: Common,
     pub(crate) gamma: GammaPlan,
+    pub(crate) uniformity: Option<Calibration>,
     pub(crate) mla: Option<MlaPlan>,
     pub(crate) display: DisplayPlan,
     pub(crate) warnings: Vec<String>,
@@ -43,7 +45,14 @@ impl PmoledPlan {
         gamma.declare(&mut map);
         display.pwm.declare(&mut map, display.scan.is_none());
         display.scan.iter().for_each(|scan| scan.declare(&mut map));
-        Self { common, gamma, mla: None, display, warnings: Vec::new(), map }
+        Self { common, gamma, uniformity: None, mla: None, display, warnings: Vec::new(), map }
+    }
+
+    /// With a correction after the gamma table, whose drives must have the PWM's `code_bits`.
+    pub(crate) fn with_uniformity(mut self, uniformity: Option<Calibration>) -> Self {
+        uniformity.iter().for_each(|stage| stage.plan.declare(&mut self.map));
+        self.warnings.extend(uniformity.iter().flat_map(Calibration::warnings));
+        Self { uniformity, ..self }
     }
 
     /// With multi-line addressing before the display, which must be planned for its slots.
@@ -58,9 +67,21 @@ impl PmoledPlan {
         Self::new(self.common.clone(), self.gamma.clone(), DisplayPlan::new(pwm, None))
     }
 
+    /// The integer model of the gamma table and the uniformity correction.
+    pub(crate) fn drive(&self, frame: &Frame) -> Frame {
+        let drive = self.gamma.apply(frame);
+        self.uniformity.as_ref().map(|stage| stage.plan.correct(&drive)).unwrap_or(drive)
+    }
+
+    /// Clocks from the video input's `admit` to the linear drive.
+    fn drive_latency(&self) -> usize {
+        let correcting = self.uniformity.as_ref().map_or(0, |stage| stage.plan.latency());
+        VideoInput::LATENCY + Gamma::LATENCY + correcting
+    }
+
     /// The integer model of line scan: each subpixel's `column_on × reference` over a refresh.
     pub(crate) fn light(&self, frame: &Frame) -> Vec<f64> {
-        self.display.light(&self.gamma.apply(frame))
+        self.display.light(&self.drive(frame))
     }
 
     /// The most clocks from a frame's last beat until any refresh that starts will show it.
@@ -109,6 +130,14 @@ impl Controller for PmoledPlan {
             ("white_charge", self.display.pwm.white_charge().into()),
             ("refresh_clocks", self.display.refresh_clocks().into()),
         ]
+    }
+
+    fn side_streams(&self) -> Vec<(&'static str, Packet)> {
+        Vec::from_iter(self.uniformity.as_ref().and_then(|stage| stage.plan.side_stream()))
+    }
+
+    fn extra_files(&self) -> Vec<(&'static str, Vec<u8>)> {
+        Vec::from_iter(self.uniformity.as_ref().and_then(|stage| stage.plan.stream_file()))
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -18,7 +18,7 @@ pub(crate) struct FirstRefresh {
 impl PmoledPlan {
     /// Gives `picture` one round in `model`, and shows the result.
     pub(crate) fn first_refresh(&self, model: &mut Model, picture: &Frame) -> FirstRefresh {
-        let drive = self.gamma.apply(picture);
+        let drive = self.drive(picture);
         model.load(&drive);
         let light = match model.round() {
             Outcome::Subframes(subframes) => self.light_of_subframes(&subframes),

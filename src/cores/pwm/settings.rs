@@ -61,7 +61,10 @@ pub(crate) struct PwmSettings {
     pub(crate) columns: usize,
     pub(crate) rows: usize,
     pub(crate) channels: usize,
+    /// Of white's code.
     pub(crate) bits: u32,
+    /// Bits of a code above white's, for subpixels that need more drive than the mean.
+    pub(crate) headroom_bits: u32,
     pub(crate) order: Order,
     pub(crate) timing: Timing,
     /// Each channel's `reference` for white, up to [`WHITE_REFERENCE`].
@@ -81,6 +84,7 @@ impl PwmSettings {
             rows,
             channels,
             bits: 8,
+            headroom_bits: 0,
             order: Order::Adaptive,
             timing: Timing {
                 clocks_per_tick: 1,
@@ -96,9 +100,29 @@ impl PwmSettings {
         }
     }
 
-    /// The code of white, which is also the ticks in a row when rows have equal times.
     pub(crate) fn white_code(&self) -> i64 {
         mask(self.bits)
+    }
+
+    pub(crate) fn code_bits(&self) -> u32 {
+        self.bits + self.headroom_bits
+    }
+
+    /// The ticks in a row when rows have equal times: the largest code.
+    pub(crate) fn row_ticks(&self) -> i64 {
+        mask(self.code_bits())
+    }
+
+    /// Where the flips put a subpixel, both counted in the order of a frame's codes.
+    pub(crate) fn place(&self, subpixel: usize) -> usize {
+        let (pixel, channel) = (subpixel / self.channels, subpixel % self.channels);
+        let mirrored = |flip: bool, index: usize, size: usize| match flip && index < size {
+            true => size - 1 - index,
+            false => index,
+        };
+        let row = mirrored(self.flip_vertical, pixel / self.columns, self.active_rows);
+        let column = mirrored(self.flip_horizontal, pixel % self.columns, self.columns);
+        (row * self.columns + column) * self.channels + channel
     }
 
     /// `column_on × reference`, summed over a refresh, for a white pixel at full contrast.
@@ -109,7 +133,7 @@ impl PwmSettings {
     /// Clocks in a refresh with equal row times. A row that is over before the next one has been
     /// shifted in, which takes `load_clocks`, waits for it in the dark.
     pub(crate) fn refresh_clocks(&self, load_clocks: i64) -> i64 {
-        let row = self.timing.overhead_clocks() + self.white_code() * self.timing.clocks_per_tick;
+        let row = self.timing.overhead_clocks() + self.row_ticks() * self.timing.clocks_per_tick;
         let earlier_rows = (self.active_rows as i64 - 1) * row.max(load_clocks);
         Timing::CHANGEOVER_CLOCKS + load_clocks + earlier_rows + row
     }

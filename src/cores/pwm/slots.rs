@@ -29,7 +29,7 @@ impl SlotFormat {
             subframes: 0,
             bits: pwm.bits,
             fraction_bits: 0,
-            headroom_bits: 0,
+            headroom_bits: pwm.headroom_bits,
             level_bits: 0,
         }
     }

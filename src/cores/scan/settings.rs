@@ -84,7 +84,7 @@ impl PlanFormat {
         let load_clocks = FrameStore::load_clocks(&slots) + Scaler::LATENCY;
         let fewest_ticks = (((load_clocks - overhead).max(0) + tick - 1) / tick) | 1;
         let most_slots = pwm.active_rows.max(slots.subframes) as i64;
-        let budget_ticks = most_slots * pwm.white_code().max(fewest_ticks);
+        let budget_ticks = most_slots * pwm.row_ticks().max(fewest_ticks);
         Self {
             slots,
             weighting: scan.weighting,

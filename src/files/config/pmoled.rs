@@ -1,10 +1,11 @@
 //! The sections of a passive-matrix OLED panel.
 
 use super::setup::read_gamma;
-use super::{Section, mla, scan};
+use super::{Section, mla, scan, uniformity};
 use crate::Result;
 use crate::controller::Common;
 use crate::controller::pmoled::{DisplayPlan, PmoledPlan};
+use crate::cores::control::Bus;
 use crate::cores::pwm::{ActiveLow, Order, PwmSettings, Timing, WHITE_REFERENCE};
 use crate::cores::scan::ScanSettings;
 use crate::cores::video::{GammaPlan, VideoFormat};
@@ -14,6 +15,8 @@ use crate::report::readable;
 /// Every electrode is a pin, with a driver of its own.
 const MAX_COLUMNS: usize = 2048;
 const MAX_ROWS: usize = 1024;
+/// Of a code, with its headroom.
+const MAX_BITS: u32 = 12;
 const MAX_CLOCKS_PER_TICK: i64 = (1 << 24) - 1;
 
 /// A passive-matrix controller and its panel.
@@ -35,7 +38,8 @@ impl PmoledSetup {
         }
         let gamma = read_gamma(root)?;
         let section = root.child_or_empty("pwm")?;
-        let mut display = DisplayPlan::new(read_pwm(&section, common.format)?, None);
+        let mut display =
+            DisplayPlan::new(read_pwm(&section, common.format, root.has("uniformity"))?, None);
         let scan_section = root.child("scan")?;
         let mla_section = root.child("mla")?;
         let mut warnings = Vec::new();
@@ -53,8 +57,10 @@ impl PmoledSetup {
 
         let white = display.pwm.white_code();
         let table = GammaPlan::new(common.format, common.input_bits, gamma, white);
-        let mut plan = PmoledPlan::new(common, table, display).with_mla(mla);
-        plan.warnings = warnings;
+        let has_bus = common.bus != Bus::None;
+        let even = uniformity::read(root, &table, display.pwm.code_bits(), has_bus)?;
+        let mut plan = PmoledPlan::new(common, table, display).with_uniformity(even).with_mla(mla);
+        plan.warnings.extend(warnings);
         Ok(Self { plan, gamma, device: read_device(&panel)? })
     }
 }
@@ -72,7 +78,7 @@ fn deepen(display: &mut DisplayPlan) -> Option<String> {
 }
 
 /// Everything in `[pwm]` but the length of a tick.
-fn read_pwm(section: &Section, format: VideoFormat) -> Result<PwmSettings> {
+fn read_pwm(section: &Section, format: VideoFormat, is_corrected: bool) -> Result<PwmSettings> {
     let VideoFormat { columns, rows, channels, .. } = format;
     let default = PwmSettings::new(columns, rows, channels);
     let inversions = [("data", Order::Alternate), ("count", Order::AlternateCount)];
@@ -85,8 +91,15 @@ fn read_pwm(section: &Section, format: VideoFormat) -> Result<PwmSettings> {
     let low = section.choices("active_low", &ports.map(|port| (port, port)))?.unwrap_or_default();
     let [row_select, column_on, column_discharge, column_precharge] =
         ports.map(|port| low.contains(&port));
+    let bits = section.integer("bits", 1..=MAX_BITS, default.bits)?;
+    let spare = (MAX_BITS - bits).min(4);
     Ok(PwmSettings {
-        bits: section.integer("bits", 1..=12, default.bits)?,
+        bits,
+        headroom_bits: section.integer(
+            "headroom_bits",
+            0..=spare,
+            spare.min(is_corrected.into()),
+        )?,
         order: section.choice("order", &orders, default.order)?,
         timing: Timing {
             dead_clocks: clocks("dead_clocks", 1, default.timing.dead_clocks)?,

@@ -59,6 +59,7 @@ fn report_light(
     let white = plan.display.pwm.white_charge() as f64;
     let in_whites = |light: Vec<f64>| Vec::from_iter(light.iter().map(|charge| charge / white));
     let target = in_whites(plan.conventional().light(picture));
+    let drive = in_whites(plan.conventional().display.light(&plan.drive(picture)));
     let pins = in_whites(after[after.len() - 1].pins.light());
     let (before, after) = (mean_light(before), mean_light(after));
     let shown = |caption, light: &[f64], file| {
@@ -72,7 +73,8 @@ fn report_light(
     ];
     report.pictures("Pictures", pictures);
     let error = |light: &[f64]| peak_error_percent(light, &target);
-    report.figure("pin_error_percent", "Peak error at the pins", "% of white", error(&pins));
+    let at_pins = peak_error_percent(&pins, &drive);
+    report.figure("pin_error_percent", "Peak error at the pins", "% of white", at_pins);
     let label = "Peak error on the panel";
     report.comparison("peak_error_percent", label, "% of white", error(&before), error(&after));
     let black = plan.gamma.codes_turned_black();
@@ -120,7 +122,7 @@ fn report_wear(setup: &PmoledSetup, before: &Measured, after: &Measured, report:
 
 fn plot_slots(setup: &PmoledSetup, pwm: &PwmSettings, refresh: &Measured, report: &mut Report) {
     let slots = &refresh.pins.slots;
-    let row_clocks = (pwm.white_code() * pwm.timing.clocks_per_tick) as f64;
+    let row_clocks = (pwm.row_ticks() * pwm.timing.clocks_per_tick) as f64;
     let times = slots.iter().map(|slot| slot.driven_clocks(&pwm.timing) as f64 / row_clocks);
     report.plot(Plot::new("Time of each slot", "Slot", "× equal row time").series("Time", times));
     let mut plot = Plot::new("Reference of each slot", "Slot", "× white");

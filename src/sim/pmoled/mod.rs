@@ -4,6 +4,7 @@ mod findings;
 mod multi_line;
 mod pins;
 mod subframes;
+mod uniformity;
 mod watch;
 mod wear;
 
@@ -11,7 +12,7 @@ pub(crate) use pins::{Probe, Refresh};
 pub(crate) use watch::{Measured, Watch};
 pub(crate) use wear::Wear;
 
-use super::{Run, Scenario};
+use super::{Run, Scenario, Verdict};
 use crate::controller::Controller;
 use crate::controller::pmoled::PmoledPlan;
 use crate::files::config::PmoledSetup;
@@ -48,7 +49,8 @@ impl PmoledSetup {
             watch.send(picture)?;
             measured.clear();
             for _ in still {
-                let refresh = watch.refresh()?;
+                let mut refresh = watch.refresh()?;
+                self.make_uneven(plan, picture, &mut refresh);
                 if refresh.pins.clocks != period || refresh.pins.light() != expected {
                     let (name, number) = (&plan.common().name, still[0] + 1);
                     let text = format!("picture {number} on {name} differs from the integer model");
@@ -68,13 +70,8 @@ impl PmoledSetup {
         let mut measured = self.show(&self.plan.conventional(), run, &schedule, report)?;
         Ok(measured.split_off(1))
     }
-}
 
-impl Scenario for PmoledSetup {
-    fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
-        if let Some(mla) = &self.plan.mla {
-            return multi_line::simulate(self, mla, run, report);
-        }
+    fn simulate_line_scan(&self, run: &mut Run, report: &mut Report) -> Result<()> {
         let schedule = run.schedule(1 + MEASURED_REFRESHES);
         let after = self.show(&self.plan, run, &schedule, report)?;
         let before = self.baseline(run, report)?;
@@ -83,5 +80,22 @@ impl Scenario for PmoledSetup {
         report.data("frames", refreshes);
         findings::compare(self, &run.pictures[run.pictures.len() - 1], &before, &after, report);
         Ok(())
+    }
+}
+
+impl Scenario for PmoledSetup {
+    fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
+        match &self.plan.mla {
+            Some(mla) => multi_line::simulate(self, mla, run, report)?,
+            None => self.simulate_line_scan(run, report)?,
+        }
+        self.report_uniformity(run, report)
+    }
+
+    fn calibrate(&self, report: &mut Report) -> Result<Verdict> {
+        match &self.plan.uniformity {
+            Some(even) => super::uniformity::calibrate(even, &self.plan, report),
+            None => Ok(Verdict::NothingMeasured),
+        }
     }
 }

@@ -85,7 +85,8 @@ pub(super) fn simulate(
     let mut history = Vec::new();
     let mut last = None;
     for (index, frame) in frames.iter().enumerate() {
-        let arrival = feed.next()?;
+        let mut arrival = feed.next()?;
+        setup.make_uneven(plan, frame, &mut arrival.refresh);
         if index < checked {
             let expected = plan.first_refresh(&mut model, frame);
             let light = arrival.refresh.pins.light();

@@ -49,7 +49,10 @@ fn in_whites(pwm: &PwmSettings, charges: Vec<f64>) -> Vec<f64> {
 
 fn target_and_light(plan: &PmoledPlan, picture: &Frame, refresh: &Refresh) -> (Vec<f64>, Vec<f64>) {
     let pwm = &plan.display.pwm;
-    (in_whites(pwm, plan.conventional().light(picture)), in_whites(pwm, refresh.light()))
+    (
+        in_whites(pwm, plan.conventional().display.light(&plan.drive(picture))),
+        in_whites(pwm, refresh.light()),
+    )
 }
 
 /// The figures of the last frame in `history`, and a list of each for all frames.

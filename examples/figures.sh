@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Simulates every PNG of a folder and prints some figures of each report, with their mean and
+# their highest. A figure that has a value before and after is printed as after / before.
+#
+#   examples/figures.sh sims/pmoled.toml photos charge_event_ratio power_mw
+#
+# Needs jq. PANELDRIVE names the program; SIM_FLAGS adds flags, such as "--engine verilator".
+set -euo pipefail
+if [ $# -lt 3 ]; then
+  echo "usage: $0 CONFIG FOLDER FIGURE..." >&2
+  exit 2
+fi
+config=$1 folder=$2
+shift 2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+read -ra flags <<<"${SIM_FLAGS:-}"
+for picture in "$folder"/*.png; do
+  "${PANELDRIVE:-paneldrive}" sim "$config" --image "$picture" -o "$work/out" "${flags[@]}" >/dev/null
+  jq -c --arg name "${picture##*/}" '
+    [$name, (.[$ARGS.positional[]] | if . == null then error("the report lacks a figure")
+      elif type == "object" then .after / .before else . end)]' \
+    "$work/out/report.json" --args "$@" >>"$work/rows"
+done
+
+jq -rs '
+  (map(.[1:]) | transpose) as $columns
+  | ["picture"] + $ARGS.positional, .[], ["mean"] + ($columns | map(add / length)),
+    ["highest"] + ($columns | map(max))
+  | map(if type == "number" then . * 1000 | round / 1000 else . end) | @tsv' \
+  "$work/rows" --args "$@"
