@@ -5,7 +5,7 @@ mod calibration;
 mod commands;
 mod mla;
 mod packaging;
-mod proofs;
 mod pmoled;
+mod proofs;
 mod support;
 mod uniformity;
