@@ -44,7 +44,16 @@ pub(super) fn render(report: &Report) -> Result<String> {
 
 /// Every text, escaped, between two pieces of markup.
 fn each(texts: &[String], open: &str, close: &str) -> String {
-    texts.iter().map(|text| format!("{open}{}{close}", escape(text))).collect()
+    texts.iter().map(|text| format!("{open}{}{close}", prose(text))).collect()
+}
+
+/// Escaped text in which the keys between backquotes are set as code.
+fn prose(text: &str) -> String {
+    if text.matches('`').count() % 2 == 1 {
+        return escape(text).into_owned();
+    }
+    let pieces = text.split('`').map(escape).zip([("", ""), ("<code>", "</code>")].iter().cycle());
+    pieces.map(|(piece, (open, close))| format!("{open}{piece}{close}")).collect()
 }
 
 fn figure(figure: &Figure) -> String {
@@ -57,7 +66,7 @@ fn figure(figure: &Figure) -> String {
 
 fn block(block: &Block) -> Result<String> {
     let (title, body) = match block {
-        Block::Paragraph(text) => return Ok(format!("<p>{}</p>", escape(text))),
+        Block::Paragraph(text) => return Ok(format!("<p>{}</p>", prose(text))),
         Block::Pictures { title, pictures, small } => (title, row(pictures, *small)?),
         Block::Maps { title, unit, maps } => (title, scaled_maps(maps, unit)?),
         Block::Plot(drawing) => (&drawing.title, plot(drawing)?),

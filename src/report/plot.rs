@@ -19,6 +19,7 @@ const PALETTE: [[u8; 3]; 7] = [
 ];
 
 /// A plot. Its curves are coloured in order: orange (use it for "before"), blue, green, and so on.
+/// A curve whose name ends in red, green or blue has that colour.
 #[derive(Debug, Clone)]
 pub(crate) struct Plot {
     pub(super) title: String,
@@ -100,7 +101,15 @@ impl Plot {
 
     /// Each curve's name and colour.
     pub(super) fn legend(&self) -> impl Iterator<Item = (&str, [u8; 3])> {
-        self.curves.iter().map(|curve| curve.name.as_str()).zip(PALETTE.into_iter().cycle())
+        self.curves.iter().zip(PALETTE.into_iter().cycle()).map(|(curve, in_turn)| {
+            let colour = match curve.name.to_lowercase().rsplit(' ').next() {
+                Some("red") => PALETTE[0],
+                Some("green") => PALETTE[2],
+                Some("blue") => PALETTE[1],
+                _ => in_turn,
+            };
+            (curve.name.as_str(), colour)
+        })
     }
 
     pub(super) fn svg(&self) -> Result<String> {
