@@ -27,11 +27,16 @@ struct Feed<'a> {
 }
 
 impl<'a> Feed<'a> {
-    fn step(&mut self) -> Result<Option<Measured>> {
+    /// Runs a clock; only a `watched` one reaches the probe and the panel model.
+    fn step(&mut self, watched: bool) -> Result<Option<Measured>> {
         if self.watch.rig.video.is_done()
             && let Some(frame) = self.waiting.next()
         {
             self.watch.rig.send(frame);
+        }
+        if !watched {
+            self.watch.rig.step();
+            return Ok(None);
         }
         self.watch.step()
     }
@@ -44,6 +49,7 @@ impl<'a> Feed<'a> {
         let (frame_start, pictures_shown, line_scan) = (frame_start?, pictures_shown?, line_scan?);
         let plan = &self.setup.plan;
         let deadline = bench.clocks() + plan.latency_clocks();
+        let period = plan.display.refresh_clocks() as u64;
         self.arrived += 1;
         let mut started = None;
         while self.watch.rig.bench.clocks() < deadline {
@@ -56,7 +62,10 @@ impl<'a> Feed<'a> {
                 let since = std::mem::replace(&mut self.since, rig.bench.clocks());
                 started = Some((rig.bench.is_high(line_scan), self.since - since));
             }
-            if let (Some(refresh), Some((line_scan, clocks))) = (self.step()?, started) {
+            // Of the many refreshes that repeat the frame before, only the starts are watched.
+            let may_start = (rig.bench.clocks() + 1 - self.since).is_multiple_of(period);
+            let finished = self.step(self.arrived == 1 || started.is_some() || may_start)?;
+            if let (Some(refresh), Some((line_scan, clocks))) = (finished, started) {
                 return Ok(Arrival { refresh, line_scan, clocks });
             }
         }
