@@ -28,9 +28,11 @@ pub(super) struct Integrator {
     running_sums: LineStore,
     moments: LineStore,
     fetching_at: Position<Clocked>,
+    fetched_at: Position<Clocked>,
     summing_at: Position<Clocked>,
     weighing_at: Position<Clocked>,
     fetching_drive: Lanes<Reg>,
+    fetched_drive: Lanes<Reg>,
     summing_drive: Lanes<Reg>,
     running_sum: Lanes<Reg>,
     fed_from_top: Const<bool>,
@@ -56,9 +58,11 @@ impl Integrator {
             running_sums: LineStore::new(format, sum_bits),
             moments: LineStore::new(format, width_of(settings.largest_moment())),
             fetching_at: Position::new(format),
+            fetched_at: Position::new(format),
             summing_at: Position::new(format),
             weighing_at: Position::new(format),
             fetching_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
+            fetched_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
             summing_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
             running_sum: Lanes::new(lanes, Reg::data(sum_bits)),
             fed_from_top: Const::flag(settings.feed == Feed::Top),
@@ -75,11 +79,13 @@ impl Logic for Integrator {
     fn update(&mut self) {
         comment!("Adds every column up twice: the running sum, and the sum of the running sums.");
         Wires::join(&mut self.at, &mut self.fetching_at);
-        Wires::join(&mut self.fetching_at, &mut self.summing_at);
+        Wires::join(&mut self.fetching_at, &mut self.fetched_at);
+        Wires::join(&mut self.fetched_at, &mut self.summing_at);
         Wires::join(&mut self.summing_at, &mut self.weighing_at);
         Wires::join(&mut self.weighing_at, &mut self.done_at);
         Wires::join(&mut self.drive, &mut self.fetching_drive);
-        Wires::join(&mut self.fetching_drive, &mut self.summing_drive);
+        Wires::join(&mut self.fetching_drive, &mut self.fetched_drive);
+        Wires::join(&mut self.fetched_drive, &mut self.summing_drive);
 
         self.running_sums.column.next = self.at.column.val();
         self.running_sums.clear.next = self.at.first_row.val();

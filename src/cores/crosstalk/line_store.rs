@@ -4,7 +4,7 @@ use crate::cores::video::VideoFormat;
 use crate::hdl::prelude::*;
 
 /// Clocks between a memory's read and the first read that sees what was written back.
-const ROUND_TRIP: usize = 4;
+const ROUND_TRIP: usize = LineStore::LATENCY + 2;
 
 /// A line store. Its read sees what the row above wrote even when rows follow one another with no
 /// gap: a line too short for a memory's round trip is kept in registers instead.
@@ -24,6 +24,11 @@ pub(super) struct LineStore {
     column_of: Vec<Const>,
     fetch_column: Reg,
     fetch_clear: Reg<bool>,
+    /// A block RAM's output takes most of a clock, so this register feeds no logic and the placer
+    /// is free to put it beside the memory.
+    fetched_word: Lanes<Reg>,
+    fetched_column: Reg,
+    fetched_clear: Reg<bool>,
     stored_column: Reg,
     stored_clear: Reg<bool>,
     writing: Reg<bool>,
@@ -33,7 +38,7 @@ pub(super) struct LineStore {
 }
 
 impl LineStore {
-    pub(super) const LATENCY: usize = 2;
+    pub(super) const LATENCY: usize = 3;
 
     pub(super) fn new(format: VideoFormat, width: u32) -> Self {
         let (words, lanes) = (format.line_beats(), format.lanes());
@@ -51,6 +56,9 @@ impl LineStore {
             column_of: (0..registers).map(|i| Const::new(i / lanes)).collect(),
             fetch_column: column(),
             fetch_clear: Reg::default().without_reset(),
+            fetched_word: Lanes::new(lanes, Reg::data(width)),
+            fetched_column: column(),
+            fetched_clear: Reg::default().without_reset(),
             stored_column: column(),
             stored_clear: Reg::default().without_reset(),
             writing: Reg::default(),
@@ -67,17 +75,20 @@ impl Logic for LineStore {
         comment!("A word for every column, which each beat reads and may replace.");
         self.fetch_column.next = self.column.val();
         self.fetch_clear.next = self.clear.val();
-        self.stored_column.next = self.fetch_column.val();
-        self.stored_clear.next = self.fetch_clear.val();
+        self.fetched_column.next = self.fetch_column.val();
+        self.fetched_clear.next = self.fetch_clear.val();
+        self.stored_column.next = self.fetched_column.val();
+        self.stored_clear.next = self.fetched_clear.val();
         for m in 0..self.memory.len() {
             self.memory[m].read.next = true;
             self.memory[m].read_address.next = self.column.val();
-            if self.fetch_clear.val() {
+            Wires::join(&mut self.memory[m].read_data, &mut self.fetched_word);
+            if self.fetched_clear.val() {
                 for i in 0..self.stored.len() {
                     self.stored[i].next = 0;
                 }
             } else {
-                Wires::join(&mut self.memory[m].read_data, &mut self.stored);
+                Wires::join(&mut self.fetched_word, &mut self.stored);
             }
             self.writing.next = self.replace.val();
             self.write_column.next = self.stored_column.val();

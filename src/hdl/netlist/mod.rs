@@ -12,7 +12,7 @@ pub(crate) use super::inspect::Tap;
 pub(crate) use super::value::Meaning;
 pub(crate) use expr::{Expr, Node, Op};
 
-use super::{MemoryShape, Role, Shape, inspect};
+use super::{MemoryShape, Role, Shape, inspect, is_keyword};
 use crate::{Error, Result};
 use rust_hdl::prelude::Block;
 use std::ops::Range;
@@ -153,6 +153,12 @@ impl Netlist {
         let field = inspect::structure(block, name, taps)
             .ok_or_else(|| Error::circuit(format!("{name} is not a block")))?;
         let top = declare::top(field).map_err(Error::circuit)?;
+        // Inside a module a name that is taken gets a number, but a port's name is a promise.
+        let mut names = std::collections::HashSet::new();
+        let mut ports = top.ports().map(|port| port.name.full.as_str());
+        if let Some(port) = ports.find(|port| is_keyword(port) || !names.insert(*port)) {
+            return Err(Error::circuit(format!("{name}: the port name `{port}` is taken")));
+        }
         let passes = schedule::passes(&top).map_err(Error::circuit)?;
         Ok(Self { top, passes })
     }
