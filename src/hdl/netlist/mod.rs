@@ -155,9 +155,10 @@ impl Netlist {
         let top = declare::top(field).map_err(Error::circuit)?;
         // Inside a module a name that is taken gets a number, but a port's name is a promise.
         let mut names = std::collections::HashSet::new();
-        let mut ports = top.ports().map(|port| port.name.full.as_str());
-        if let Some(port) = ports.find(|port| is_keyword(port) || !names.insert(*port)) {
-            return Err(Error::circuit(format!("{name}: the port name `{port}` is taken")));
+        for port in top.ports().map(|port| &port.name.full) {
+            if is_keyword(port) || !names.insert(port) {
+                return Err(Error::circuit(format!("{name}: the port name `{port}` is taken")));
+            }
         }
         let passes = schedule::passes(&top).map_err(Error::circuit)?;
         Ok(Self { top, passes })

@@ -53,8 +53,8 @@ impl Panel {
     /// Each subpixel's light over a frame, in the order of `drive.codes`.
     ///
     /// `drive` holds linear codes, of which `white_code` programs the peak current; 1.0 is the
-    /// light of that current. `efficiency` multiplies each subpixel's light.
-    pub fn light(&self, drive: &Frame, white_code: u16, efficiency: Option<&[f64]>) -> Vec<f64> {
+    /// light of that current.
+    pub fn light(&self, drive: &Frame, white_code: u16) -> Vec<f64> {
         let electrodes = drive.electrodes();
         let mut light = vec![0.0; drive.codes.len()];
         for (electrode, device) in (0..electrodes).zip(self.devices.iter().cycle()) {
@@ -69,9 +69,6 @@ impl Panel {
             {
                 *light = current;
             }
-        }
-        for (light, efficiency) in light.iter_mut().zip(efficiency.unwrap_or_default()) {
-            *light *= efficiency;
         }
         light
     }

@@ -96,7 +96,7 @@ fn compare(addressing: Addressing, share: f64) {
     for feed in [Feed::Both, Feed::Top, Feed::Bottom] {
         for device in [&built_in, &measured] {
             let panel = Panel { addressing, feed, devices: vec![device.clone()] };
-            let (model, spice) = (panel.light(&drive, WHITE, None), ngspice(&panel));
+            let (model, spice) = (panel.light(&drive, WHITE), ngspice(&panel));
             let worst = |gap: &dyn Fn(usize) -> f64| {
                 (0..ROWS).map(|row| gap(row).abs()).fold(0.0, f64::max)
             };

@@ -19,7 +19,7 @@ fn one_pixel_obeys_its_own_equation() {
     for exponent in [1.0, 2.0, 3.3] {
         let mut panel = panel(DARK_PROGRAMMING, Feed::Top, 1e6);
         panel.devices[0].oled.exponent = exponent;
-        let level = panel.light(&white(1), WHITE, None)[0];
+        let level = panel.light(&white(1), WHITE)[0];
         let drain_source_rise = -8.0 * level - 2.0 * (level.powf(1.0 / exponent) - 1.0);
         assert!(level < 0.8 && (level - (1.0 + 0.05 * drain_source_rise)).abs() < 1e-9);
     }
@@ -27,8 +27,7 @@ fn one_pixel_obeys_its_own_equation() {
 
 #[test]
 fn a_480_row_line_of_1100_ohms_dims_white_by_a_fortieth_and_a_mirror_barely_brightens_it() {
-    let centre =
-        |addressing| panel(addressing, Feed::Both, 2.29).light(&white(480), WHITE, None)[240];
+    let centre = |addressing| panel(addressing, Feed::Both, 2.29).light(&white(480), WHITE)[240];
     assert!((centre(DARK_PROGRAMMING) - 0.9753).abs() < 2e-4);
     assert!((centre(Addressing::Mirror { ratio: 1.0 }) - 1.000_052).abs() < 2e-6);
 }
@@ -37,7 +36,7 @@ fn a_480_row_line_of_1100_ohms_dims_white_by_a_fortieth_and_a_mirror_barely_brig
 fn nothing_changes_without_resistance_or_when_programming_draws_the_same_current() {
     let ramp = Frame::from_fn(2, 9, 1, |x, y, _| (x * y * 100) as u16);
     for (alpha, ohms) in [(0.0, 0.0), (1.0, 500.0)] {
-        let light = panel(Addressing::Global { alpha }, Feed::Both, ohms).light(&ramp, WHITE, None);
+        let light = panel(Addressing::Global { alpha }, Feed::Both, ohms).light(&ramp, WHITE);
         for (light, &code) in light.iter().zip(&ramp.codes) {
             assert!((light - f64::from(code) / 1000.0).abs() < 1e-12);
         }
@@ -48,7 +47,7 @@ fn nothing_changes_without_resistance_or_when_programming_draws_the_same_current
 fn a_collapsed_supply_still_satisfies_kirchhoff() {
     let (rows, ohms) = (2160, 1e3);
     let drive = Frame::from_fn(1, rows, 1, |_, y, _| [WHITE, 0, 3][y % 3]);
-    let light = panel(DARK_PROGRAMMING, Feed::Top, ohms).light(&drive, WHITE, None);
+    let light = panel(DARK_PROGRAMMING, Feed::Top, ohms).light(&drive, WHITE);
     let (mut carried, mut sag) = (light.iter().sum::<f64>(), 0.0);
     for (&level, &code) in light.iter().zip(&drive.codes) {
         sag += carried * ohms * 8e-6;
@@ -61,13 +60,13 @@ fn a_collapsed_supply_still_satisfies_kirchhoff() {
 }
 
 #[test]
-fn each_channel_has_its_own_device_and_each_subpixel_its_efficiency() {
+fn each_channel_has_its_own_device() {
     let mut panel = panel(DARK_PROGRAMMING, Feed::Both, 0.0);
     panel.devices.extend([1e5, 0.0].map(|ohms| Device::built_in(ohms, 8.0, 0.05, 2.0, 4.0)));
     let drive = Frame::from_fn(2, 1, 3, |_, _, _| WHITE);
-    let light = panel.light(&drive, WHITE, Some(&[1.0, 1.0, 1.0, 1.0, 1.0, 0.5]));
+    let light = panel.light(&drive, WHITE);
     let percent: Vec<f64> = light.iter().map(|light| (light * 100.0).round()).collect();
-    assert_eq!(percent, [100.0, 98.0, 100.0, 100.0, 98.0, 50.0]);
+    assert_eq!(percent, [100.0, 98.0, 100.0, 100.0, 98.0, 100.0]);
 }
 
 #[test]

@@ -31,10 +31,11 @@ impl Scenario for AmoledSetup {
         let mut rig = run.rig(plan, (frames * plan.common.format.frame_beats()) as u64)?;
         let corrected = clock_through(plan, &mut rig, &run.pictures, &schedule, None)?;
         let clocks = rig.bench.clocks();
-        report.summary(format!(
-            "{} frames in {clocks} clocks, each equal to the integer model",
-            schedule.len()
-        ));
+        let shown = match schedule.len() {
+            1 => "1 frame".into(),
+            several => format!("{several} frames"),
+        };
+        report.summary(format!("{shown} in {clocks} clocks, equal to the integer model"));
         report.data("frames", schedule.len()).data("clocks", clocks);
         run.finish(rig, report)?;
         let picture = &run.pictures[run.pictures.len() - 1];

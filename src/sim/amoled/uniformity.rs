@@ -18,7 +18,7 @@ impl AmoledSetup {
         let stage = calibration.map(|calibration| &calibration.plan).filter(|_| is_corrected);
         let mut light = match &self.supply {
             Some(supply) if is_corrected => self.delivered(supply, drive),
-            Some(supply) => supply.light(drive, white, None),
+            Some(supply) => supply.light(drive, white),
             None => drive.codes.iter().map(|&code| f64::from(code) / f64::from(white)).collect(),
         };
         if let Some(calibration) = calibration {
@@ -43,7 +43,7 @@ impl AmoledSetup {
             Some(stage) if stage.layout.analogue_words() > 0 => {
                 under_analogue_factor(supply, stage, drive, white)
             }
-            _ => supply.light(drive, white, None),
+            _ => supply.light(drive, white),
         }
     }
 
@@ -92,6 +92,6 @@ fn under_analogue_factor(
     let currents = drive.map(|channel, code| {
         (f64::from(code) * factor(channel) * fine_white / f64::from(white)).round() as u16
     });
-    let light = supply.light(&currents, fine_white as u16, None);
+    let light = supply.light(&currents, fine_white as u16);
     light.iter().enumerate().map(|(at, light)| light / factor(at % drive.channels)).collect()
 }
