@@ -90,18 +90,17 @@ fn change(registers: &[Register], target: &str, value: i64) -> Result<(Register,
         target.split_once('.').map_or((target, None), |(name, field)| (name, Some(field)));
     let register = find(registers, name)?;
     let mut fields = register.labelled_fields();
-    let (mask, low_bit, signed) = match wanted {
-        None => (u32::MAX, 0, true),
+    let (mask, low_bit) = match wanted {
+        None => (u32::MAX, 0),
         Some(wanted) => match fields.find(|(_, label)| label.eq_ignore_ascii_case(wanted)) {
-            Some((field, _)) => (field.mask(), field.low_bit, field.signed),
+            Some((field, _)) => (field.mask(), field.low_bit),
             None => return Err(Error::input(format!("`{name}` has no field `{wanted}`"))),
         },
     };
     drop(fields);
     let most = i64::from(mask >> low_bit);
-    let least = if signed { !(most >> 1) } else { 0 };
-    if !(least..=most).contains(&value) {
-        return Err(Error::input(format!("`{target}` takes {least} to {most}, not {value}")));
+    if !(0..=most).contains(&value) {
+        return Err(Error::input(format!("`{target}` takes 0 to {most}, not {value}")));
     }
     Ok((register, mask, (value << low_bit) as u32 & mask))
 }

@@ -50,6 +50,7 @@ impl Pitfalls {
     }
 }
 
+#[expect(clippy::nonminimal_bool, reason = "the printer must cope with a double negation")]
 impl Logic for Pitfalls {
     #[hdl_gen]
     fn update(&mut self) {

@@ -30,6 +30,7 @@ pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
     waveform: Option<Waveform>,
 }
 
+#[cfg(test)]
 impl<B: AsBlock> Bench<B> {
     /// Elaborates `block` as the module `name`.
     pub(crate) fn new(block: B, name: &str) -> Result<Self> {

@@ -145,7 +145,7 @@ pub(crate) fn markdown(map: &RegisterMap, addresses: std::ops::Range<u32>) -> St
                 _ if field.value > 0xFFFF => format!("{:#010x}", field.value),
                 _ => field.value.to_string(),
             };
-            let bits = bits(field.low_bit, field.width, field.signed);
+            let bits = bits(field.low_bit, field.width, false);
             let _ = writeln!(
                 text,
                 "| {place} | {bits} | `{label}` | {} | {reset} | {} |",

@@ -50,7 +50,6 @@ pub(crate) struct Field {
     pub(crate) access: Access,
     pub(crate) low_bit: u32,
     pub(crate) width: u32,
-    pub(crate) signed: bool,
     /// After a reset.
     pub(crate) value: i64,
     /// Whether the value comes from measurements, and so travels with the tables.
@@ -60,7 +59,7 @@ pub(crate) struct Field {
 impl Field {
     pub(super) fn new(name: &str, access: Access, width: u32, value: i64, about: &str) -> Self {
         let (name, about) = (name.into(), about.into());
-        Self { name, about, access, low_bit: 0, width, signed: false, value, calibrated: false }
+        Self { name, about, access, low_bit: 0, width, value, calibrated: false }
     }
 
     /// `control.setting[name]`, which changes at `domain`'s frame start.
@@ -86,11 +85,6 @@ impl Field {
     /// Starts at this bit of the register instead of bit 0.
     pub(crate) fn at(self, low_bit: u32) -> Self {
         Self { low_bit, ..self }
-    }
-
-    /// In two's complement.
-    pub(crate) fn signed(self) -> Self {
-        Self { signed: true, ..self }
     }
 
     /// The register is written when a [`TableSet`](super::TableSet) is loaded.

@@ -156,7 +156,6 @@ impl ControlPlane {
         }
         let setting_port = |_, field: &Field| {
             let port = Output::new(field.width);
-            let port = if field.signed { port.signed() } else { port };
             if bus { port.registered().resets_to(field.value) } else { port }
         };
         Self {

@@ -13,13 +13,16 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
 
-/// Each kind with its optional stages, as the keys that turn them on.
-pub(super) const KINDS: [(&str, &[&[(&str, &str)]]); 3] = [
+/// The keys that turn an optional stage on.
+type Stage = &'static [(&'static str, &'static str)];
+
+/// Each kind with its optional stages.
+pub(super) const KINDS: [(&str, &[Stage]); 3] = [
     ("amoled", &[&[("crosstalk.feed", "'both'")], UNIFORMITY]),
     ("pmoled", &[&[("scan.weighting", "'sum_of_maxima'")], &[("mla.planes", "1")], UNIFORMITY]),
     ("amlcd", &[&[("calibration.mode", "'slot'")]]),
 ];
-const UNIFORMITY: &[(&str, &str)] = &[("uniformity.synthetic.seed", "1")];
+const UNIFORMITY: Stage = &[("uniformity.synthetic.seed", "1")];
 
 /// Dotted keys and their values.
 pub(super) type Keys = BTreeMap<String, String>;
