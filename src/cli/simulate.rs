@@ -19,7 +19,7 @@ const MAX_SUBPIXELS: usize = 3 << 29;
 #[command(after_help = "Examples:
   paneldrive sim panel.toml
   paneldrive sim panel.toml --image photo.jpg -o out
-  paneldrive sim panel.toml --vcd --vcd-window 0..5000 && gtkwave out/wave.gtkw")]
+  paneldrive sim panel.toml --vcd --vcd-window 0..5000 && gtkwave out/wave.vcd out/wave.gtkw")]
 pub(super) struct Arguments {
     /// The panel's configuration
     pub(super) config: PathBuf,

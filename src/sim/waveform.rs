@@ -59,7 +59,7 @@ impl Waveform {
         inside: Option<&Module>,
     ) -> Result<()> {
         let start = (self.window.start as f64 * self.period_ps) as u64;
-        let zoom = (self.period_ps * 0.8).log2();
+        let zoom = (self.period_ps * 8.0).log2();
         self.layout = format!(
             "[dumpfile] \"wave.vcd\"\n[timestart] {start}\n[size] 1400 800\n*{:.1} -1\n\
              [treeopen] {top}.\n@28\n{top}.aclk\n",

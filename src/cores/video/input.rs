@@ -40,7 +40,12 @@ pub(crate) struct VideoInput {
     begin_commit: Wire<bool>,
     /// The line has had all its beats, and its `tlast` is still to come.
     overlong: Reg<bool>,
+    ends_line: Wire<bool>,
+    /// The counters hold from the second column and row on. Flags stand for the first, which keeps
+    /// `admit`, the longest path, out of the counters' resets.
     column: Reg,
+    at_first_column: Reg<bool>,
+    at_first_row: Reg<bool>,
     at_last_column: Reg<bool>,
     row: Reg,
     at_last_row: Reg<bool>,
@@ -82,9 +87,12 @@ impl VideoInput {
             cut_short: Wire::default(),
             begin_commit: Wire::default(),
             overlong: Reg::default(),
-            column: Reg::up_to(format.line_beats() - 1),
+            ends_line: Wire::default(),
+            column: Reg::up_to(format.line_beats() - 1).without_reset(),
+            at_first_column: Reg::default().resets_to(true),
+            at_first_row: Reg::default().resets_to(true),
             at_last_column: Reg::default().resets_to(format.line_beats() == 1),
-            row: Reg::up_to(format.rows - 1),
+            row: Reg::up_to(format.rows - 1).without_reset(),
             at_last_row: Reg::default().resets_to(format.rows == 1),
             may_start: Reg::default(),
             settling: Reg::new(6).only_if(map.has_bus()),
@@ -138,31 +146,48 @@ impl Logic for VideoInput {
 
         self.pixels.valid.next = self.admit.val();
         self.pixels.first.next = self.head.first.val();
-        self.pixels.last.next = self.head.last.val() || self.at_last_column.val();
+        self.ends_line.next = self.head.last.val() || self.at_last_column.val();
+        self.pixels.last.next = self.ends_line.val();
         for i in 0..self.pixels.codes.len() {
             self.pixels.codes[i].next = self.head.codes[self.wire_lane[i].index()].val();
         }
 
         self.cut_short.next = self.head.first.val() && !self.between_frames.val();
         self.aborted.next = self.cut_short.val();
-        if self.cut_short.val()
-            || (self.admit.val() && (self.head.last.val() || self.at_last_column.val()))
-        {
-            self.column.next = 0;
+        if self.cut_short.val() {
+            self.between_frames.next = true;
+            self.at_first_column.next = true;
             self.at_last_column.next = self.column_before_last.val() < 0;
-            if self.cut_short.val() || self.at_last_row.val() {
-                self.between_frames.next = true;
-                self.row.next = 0;
-                self.at_last_row.next = self.row_before_last.val() < 0;
-            } else {
-                self.between_frames.next = false;
-                self.row.next = self.row.val() + 1;
-                self.at_last_row.next = self.row.val() == self.row_before_last.val();
-            }
+            self.at_first_row.next = true;
+            self.at_last_row.next = self.row_before_last.val() < 0;
         } else if self.admit.val() {
-            self.between_frames.next = false;
+            self.between_frames.next = self.ends_line.val() && self.at_last_row.val();
+            self.at_first_column.next = self.ends_line.val();
+            if self.ends_line.val() {
+                self.at_last_column.next = self.column_before_last.val() < 0;
+                self.at_first_row.next = self.at_last_row.val();
+                if self.at_last_row.val() {
+                    self.at_last_row.next = self.row_before_last.val() < 0;
+                } else if self.at_first_row.val() {
+                    self.at_last_row.next = self.row_before_last.val() == 0;
+                } else {
+                    self.at_last_row.next = self.row.val() == self.row_before_last.val();
+                }
+            } else if self.at_first_column.val() {
+                self.at_last_column.next = self.column_before_last.val() == 0;
+            } else {
+                self.at_last_column.next = self.column.val() == self.column_before_last.val();
+            }
+        }
+        if self.at_first_column.val() {
+            self.column.next = 1;
+        } else if self.admit.val() {
             self.column.next = self.column.val() + 1;
-            self.at_last_column.next = self.column.val() == self.column_before_last.val();
+        }
+        if self.at_first_row.val() {
+            self.row.next = 1;
+        } else if self.admit.val() && self.ends_line.val() {
+            self.row.next = self.row.val() + 1;
         }
         if self.take.val() {
             self.overlong.next = !self.head.last.val()
