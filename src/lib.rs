@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod benchmark;
 mod board;
 pub mod cli;
 mod controller;

@@ -1,5 +1,6 @@
 //! The command line: a thin file for each command.
 
+mod benchmark;
 mod calibrate;
 mod generate;
 mod init;
@@ -43,6 +44,8 @@ enum Command {
     Link(link::Arguments),
     Synth(synth::Arguments),
     Calibrate(calibrate::Arguments),
+    #[command(hide = true)]
+    Benchmark(benchmark::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(paneldrive completions bash)")]
     Completions {
@@ -89,6 +92,7 @@ fn run(command: Command) -> Result<()> {
         Command::Calibrate(arguments) => {
             with_config(&arguments.config, |config| calibrate::run(&arguments, config))
         }
+        Command::Benchmark(arguments) => benchmark::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "paneldrive", &mut script);

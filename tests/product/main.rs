@@ -2,6 +2,7 @@
 
 mod amlcd;
 mod calibration;
+mod boards;
 mod commands;
 mod mla;
 mod packaging;

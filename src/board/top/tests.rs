@@ -1,1 +1,123 @@
-//! x
+//! The board's top, powered up in simulation.
+
+use super::picture::{TestPicture, test_picture};
+use super::*;
+use crate::board::flow::Program;
+use crate::board::flow::replay::replay;
+use crate::cores::video::{Packet, VideoFormat};
+use crate::sim::{Bench, Pauses, Sink, cosim};
+
+fn config(kind: &str, rest: &str) -> Config {
+    let text = format!("name = 'tiny'\n[panel]\nkind = '{kind}'\ncolumns = 8\nrows = 6\n{rest}");
+    Config::parse(&text).unwrap()
+}
+
+fn plan<'a>(config: &'a Config, board: &str) -> BoardPlan<'a> {
+    BoardPlan::new(config, Board::named(board).unwrap()).unwrap()
+}
+
+/// The top with its button up and its serial line idle.
+fn powered(plan: &BoardPlan) -> Bench<BoardTop> {
+    let mut bench = Bench::new(BoardTop::new(plan), &plan.name()).unwrap();
+    bench.record();
+    bench.poke("serial_rx", true);
+    bench.poke("button", plan.board.button.as_ref().unwrap().active_low);
+    bench
+}
+
+/// Runs until an LED lights, and says whether that was the one for a pass.
+fn passes(bench: &mut Bench<BoardTop>, plan: &BoardPlan) -> bool {
+    let dark = i64::from(plan.board.pass_led.active_low);
+    for _ in 0..plan.most_clocks() {
+        bench.cycle();
+        let (passed, failed) = (bench.peek("pass_led") != dark, bench.peek("fail_led") != dark);
+        if passed || failed {
+            assert!(passed != failed);
+            return passed;
+        }
+    }
+    panic!("no LED lit");
+}
+
+const CROSSTALK: &str = "[crosstalk]\nsegment_ohms = 9000\n";
+
+#[test]
+fn the_picture_is_the_host_s_and_stops_between_frames() {
+    for (columns, rows, channels, pixels_per_clock) in [(12, 5, 3, 4), (7, 9, 1, 1), (1, 1, 3, 1)] {
+        let format = VideoFormat { columns, rows, channels, pixels_per_clock };
+        let mut bench = Bench::new(TestPicture::new(format, 8), "picture").unwrap();
+        bench.reset();
+        let mut sink = Sink::new(&bench, "stream").unwrap();
+        sink.pauses = Pauses::new(0.3, 1);
+        for clock in 0..500 {
+            bench.poke("stop", clock > 200);
+            sink.drive(&mut bench);
+            bench.cycle();
+            sink.observe(&bench);
+        }
+        let frame = test_picture(format, 8);
+        assert!(sink.packets.len() > 2 && bench.peek("stream_tvalid") == 0);
+        assert!(sink.packets.iter().all(|packet| *packet == Packet::of_frame(&frame, format)));
+        assert_eq!(frame.code(columns - 1, rows - 1, 0), if columns > 1 { 255 } else { 0 });
+    }
+}
+
+#[test]
+fn every_sound_stream_controller_passes() {
+    for (board, rest) in [
+        ("icebreaker", "channels = 1\n".to_owned()),
+        ("ulx3s", format!("{CROSSTALK}[control]\nbus = 'axi4lite'\n[clock]\nmhz = 50")),
+        ("arty-a7", format!("{CROSSTALK}store = 'field'\n[control]\nbus = 'wishbone'")),
+        ("ulx3s", format!("{CROSSTALK}[input]\npixels_per_clock = 4")),
+    ] {
+        let config = config("amoled", &rest);
+        let plan = plan(&config, board);
+        assert!(passes(&mut powered(&plan), &plan), "{rest}");
+    }
+}
+
+#[test]
+fn a_core_with_a_slightly_wrong_table_fails() {
+    let sound = config("amoled", CROSSTALK);
+    let wrong = config("amoled", &CROSSTALK.replace("9000", "9300"));
+    let plan = BoardPlan { config: &wrong, ..plan(&sound, "ulx3s") };
+    assert!(!passes(&mut powered(&plan), &plan));
+}
+
+#[test]
+fn the_button_runs_the_test_again() {
+    let config = config("amoled", CROSSTALK);
+    let plan = plan(&config, "icebreaker");
+    let mut bench = powered(&plan);
+    assert!(passes(&mut bench, &plan));
+    bench.poke("button", false);
+    bench.run(7);
+    assert_eq!([bench.peek("pass_led"), bench.peek("fail_led")], [1, 1]);
+    bench.poke("button", true);
+    assert!(passes(&mut bench, &plan));
+}
+
+#[test]
+fn ports_are_refused_by_name() {
+    for (section, reason) in [
+        ("ports = ['column_on']", "panel ports: m_axis_video_tdata"),
+        ("ports = ['m_axis_video_tuser', 'm_axis_video_tuser']", "listed twice"),
+        ("active_low = ['m_axis_video_tuser']", "not among the ports with pins"),
+        ("ports = ['m_axis_video_tdata']", "needs 30 pins"),
+    ] {
+        let config = config("amoled", &format!("[board]\n{section}"));
+        let error = BoardPlan::new(&config, Board::named("icebreaker").unwrap()).err().unwrap();
+        assert!(error.to_string().contains(reason), "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog, verilator and yosys"]
+fn the_verilog_and_the_netlist_of_a_top_equal_its_rust() {
+    let config = config("amoled", &format!("channels = 1\n{CROSSTALK}"));
+    let plan = plan(&config, "icebreaker");
+    let mut bench = powered(&plan);
+    assert!(passes(&mut bench, &plan));
+    cosim::check(&bench);
+    replay(&bench, &Program::yosys().unwrap(), "ice40-up5k", &[]).unwrap();
+}

@@ -1,0 +1,99 @@
+//! How fast the engines and the commands run.
+
+use super::clock::{machine, peak_megabytes, timed};
+use crate::controller::Controller;
+use crate::files::config::Config;
+use crate::sim::{Bench, Rig, test_card};
+use crate::{Error, Result, tool};
+use serde::{Deserialize, Serialize};
+use std::process::Command;
+
+/// Icarus replays this many clocks: enough to load a small panel's frame and begin to show it.
+const REPLAYED_CLOCKS: u64 = 20_000;
+/// The other engines run for at least this long.
+const SECONDS: f64 = 3.0;
+
+/// Clocks for each second of processor time.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct EngineRates {
+    pub(super) rust: f64,
+    pub(super) verilator: f64,
+    pub(super) icarus: f64,
+    pub(super) machine: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct CommandCost {
+    pub(super) pixels: usize,
+    pub(super) seconds: f64,
+    pub(super) megabytes: f64,
+    pub(super) machine: String,
+}
+
+/// The controller with the test card at its input, again and again.
+fn fed(controller: &dyn Controller, prepare: fn(&mut Bench) -> Result<()>) -> Result<Rig> {
+    let mut bench = Bench::boxed(controller.block(), &controller.common().name)?;
+    prepare(&mut bench)?;
+    let mut rig = Rig::on(bench, controller)?;
+    rig.video.repeat = true;
+    rig.send(&test_card(controller.common()));
+    Ok(rig)
+}
+
+fn run(rig: &mut Rig, clocks: u64) -> Result<()> {
+    (0..clocks).for_each(|_| rig.step());
+    rig.output.iter_mut().for_each(|sink| sink.packets.clear());
+    Ok(())
+}
+
+fn rate(mut rig: Rig) -> Result<f64> {
+    let mut clocks = REPLAYED_CLOCKS;
+    loop {
+        let seconds = timed(|| run(&mut rig, clocks))?;
+        if seconds >= SECONDS {
+            return Ok(clocks as f64 / seconds);
+        }
+        clocks *= 2;
+    }
+}
+
+fn icarus_rate(controller: &dyn Controller) -> Result<f64> {
+    let mut rig = fed(controller, |bench| {
+        bench.record();
+        Ok(())
+    })?;
+    run(&mut rig, REPLAYED_CLOCKS)?;
+    let (work, sources) = (tool::scratch()?, rig.bench.sources());
+    let files = sources.write_to(work.path())?;
+    let bench = rig.bench.recording().map(|recording| recording.test_bench(&sources.top, &[]));
+    tool::write(&work.path().join("tb.v"), bench.unwrap_or_default())?;
+    let find = |name| tool::find(&[name], "sudo apt-get install iverilog");
+    tool::run(find("iverilog")?.current_dir(work.path()).args(["-o", "tb", "tb.v"]).args(files))?;
+    let seconds =
+        timed(|| tool::run(find("vvp")?.current_dir(work.path()).args(["-n", "tb"])).map(drop))?;
+    Ok(rig.bench.clocks() as f64 / seconds)
+}
+
+pub(super) fn engines(config: &str) -> Result<EngineRates> {
+    let config = Config::parse(config)?;
+    let controller = config.controller();
+    Ok(EngineRates {
+        rust: rate(fed(controller, |_| Ok(()))?)?,
+        verilator: rate(fed(controller, Bench::use_verilator)?)?,
+        icarus: icarus_rate(controller)?,
+        machine: machine(),
+    })
+}
+
+/// Runs this program's `command` on `config`.
+pub(super) fn command(command: &str, config: &str) -> Result<CommandCost> {
+    let format = Config::parse(config)?.controller().common().format;
+    let work = tool::scratch()?;
+    tool::write(&work.path().join("panel.toml"), config)?;
+    let program = std::env::current_exe().map_err(|cause| Error::failed(cause.to_string()))?;
+    let mut program = Command::new(program);
+    program.current_dir(work.path()).args([command, "panel.toml", "-o", "out"]);
+    let mut megabytes = 0.0;
+    let seconds = timed(|| peak_megabytes(&mut program).map(|peak| megabytes = peak))?;
+    Ok(CommandCost { pixels: format.columns * format.rows, seconds, megabytes, machine: machine() })
+}
