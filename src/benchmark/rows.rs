@@ -3,6 +3,8 @@
 use crate::Result;
 use crate::board::flow::Project;
 use crate::board::{Board, BoardPlan, Device, Reference, core_sources};
+use crate::cores::pwm::{ColumnDriver, DriverSettings, Order};
+use crate::cores::source::{ColumnBank, Grid};
 use crate::files::config::Config;
 use crate::files::presets::{self, PRESETS};
 use crate::hdl::AsBlock;
@@ -77,6 +79,10 @@ fn edited(name: &str, changes: &[(&str, &str)]) -> String {
     })
 }
 
+fn driver(columns: usize, order: Order) -> Box<dyn AsBlock> {
+    Box::new(ColumnDriver::new(&DriverSettings::bare(columns, 8, order)))
+}
+
 fn row(design: &str, place: &str, subject: Subject) -> Row {
     Row { name: format!("{design}@{place}"), subject }
 }
@@ -99,11 +105,27 @@ impl Row {
         for device in ["ice40-up5k", "xc7a35t", "asic-osu018"] {
             rows.push(circuit("amoled", Design::Core(preset("amoled"), device), 1));
         }
-        for (name, board) in [("amoled", "icebreaker"), ("amoled", "ulx3s")] {
+        let bank = || -> Box<dyn AsBlock> {
+            Box::new(ColumnBank::new(
+                64,
+                Grid { time_bits: 14, ticks_per_clock: 8, current_bits: 0 },
+            ))
+        };
+        rows.push(circuit("lcd-64-counters", Design::Block(bank, MAIN_DEVICE, 205.0), 1));
+        for (name, bank) in [
+            ("pwm-leading", Bank(|columns| driver(columns, Order::Leading), "ice40-up5k")),
+            ("pwm-alternate", Bank(|columns| driver(columns, Order::Alternate), "ice40-up5k")),
+            ("pwm-adaptive", Bank(|columns| driver(columns, Order::Adaptive), "ice40-up5k")),
+        ] {
+            rows.push(row(name, bank.1, Subject::PerColumn(bank)));
+        }
+        for (name, board) in
+            [("led-matrix", "icebreaker"), ("amoled", "icebreaker"), ("amoled", "ulx3s")]
+        {
             rows.push(circuit(name, Design::OnBoard(preset(name), board), 1));
         }
 
-        for name in ["amoled"] {
+        for name in ["amoled", "pmoled", "amlcd"] {
             rows.push(row(name, "engines", Subject::Engines(preset(name))));
         }
         rows.push(row("amoled-4k", "gen", Subject::Command("gen", preset("amoled-4k"))));

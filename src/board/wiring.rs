@@ -7,7 +7,7 @@ use crate::verilog::{Direction, Port};
 use crate::{Error, Result};
 
 /// The ports of any kind of controller that face the panel.
-pub(super) const PANEL_PORTS: [&str; 18] = [
+pub(super) const PANEL_PORTS: [&str; 23] = [
     "m_axis_video_tdata",
     "m_axis_video_tvalid",
     "m_axis_video_tuser",
@@ -20,10 +20,15 @@ pub(super) const PANEL_PORTS: [&str; 18] = [
     "column_discharge",
     "column_precharge",
     "column_sink",
+    "column_step",
     "precharge",
     "sample",
+    "sample_level",
     "trim_source",
     "trim_sink",
+    "calibration_locked",
+    "calibration_saturated",
+    "calibration_fault",
     "too_high",
     "too_low",
 ];
@@ -65,7 +70,9 @@ impl PanelPorts {
         match kind {
             "amoled" => Vec::new(),
             "pmoled" => vec!["row_select".into(), "column_on".into()],
-            _ => names.filter(|name| name != "frame_start").collect(),
+            _ => names
+                .filter(|name| name != "frame_start" && !name.starts_with("calibration_"))
+                .collect(),
         }
     }
 }

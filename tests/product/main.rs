@@ -3,6 +3,7 @@
 mod amlcd;
 mod calibration;
 mod boards;
+mod calibration;
 mod commands;
 mod mla;
 mod packaging;

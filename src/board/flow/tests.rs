@@ -26,6 +26,8 @@ struct HardBlocks {
     age: Reg,
     store: Ram,
     table: Ram,
+    /// Leaves bits of a block RAM's word unused.
+    narrow_table: Ram,
 }
 
 impl Logic for HardBlocks {
@@ -51,13 +53,16 @@ impl Logic for HardBlocks {
         self.store.write_data[0].next = self.a.val();
         self.store.read.next = self.enable.val() || self.age.val() < 15;
         self.store.read_address.next = self.address.val() - 1 - (self.b.val() & 3);
+        self.narrow_table.read.next = true;
+        self.narrow_table.read_address.next = self.a.val();
         self.table.read.next = true;
         self.table.read_address.next = self.b.val();
 
         if self.age.val() < 15 {
             self.age.next = self.age.val() + 1;
         } else {
-            self.results[0].next = self.stage[2].val();
+            self.results[0].next =
+                self.stage[2].val() | (self.narrow_table.read_data[0].val() << 4);
             self.results[1].next = self.stage[4].val();
             self.results[2].next = self.stage[5].val();
             self.results[3].next = self.cleared.val();
@@ -81,6 +86,7 @@ fn hard_blocks_run() -> Bench<HardBlocks> {
         age: Reg::new(4),
         store: Ram::new(1024, 1, 16),
         table: Ram::rom(1, 12, &table),
+        narrow_table: Ram::rom(1, 9, &table[..256]),
     };
     let mut bench = Bench::new(block, "hard").unwrap();
     bench.record();
@@ -105,7 +111,7 @@ fn replays_with_every_yosys(device: &str, check: impl Fn(Area)) {
 }
 
 fn uses_hard_blocks(area: Area) {
-    assert!(area.dsps >= 5 && area.brams >= 2 && area.luts < 400, "{area:?}");
+    assert!(area.dsps >= 5 && area.brams >= 2 && area.luts < 900, "{area:?}");
 }
 
 #[test]

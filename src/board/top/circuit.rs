@@ -7,6 +7,8 @@ use super::pll::Pll;
 use super::reset::ResetTimer;
 use super::self_test::SelfTest;
 use super::socket::Socket;
+use crate::cores::control::{AxiLitePort, WishbonePort};
+use crate::cores::video::StreamPort;
 use crate::hdl::prelude::*;
 use crate::verilog::Direction;
 
@@ -41,6 +43,9 @@ pub(crate) struct BoardTop {
     changeover: Changeover,
     core: Socket,
     self_test: SelfTest,
+    idle_video: StreamPort<Clocked, Combinational>,
+    idle_axi: AxiLitePort<Clocked, Combinational>,
+    idle_wb: WishbonePort<Clocked, Combinational>,
     tested: Reg<bool>,
     /// For each pin, its bit among the panel's ports, and whether it is inverted.
     out_bit: Vec<Const>,
@@ -74,6 +79,9 @@ impl BoardTop {
             changeover: Changeover::new(common, panel),
             core: Socket::new(plan.config, panel),
             self_test: SelfTest::new(panel.bits(Direction::Output), plan.expected),
+            idle_video: StreamPort::new(common.format.lanes(), common.input_bits),
+            idle_axi: AxiLitePort::new(plan.config.controller().registers()),
+            idle_wb: WishbonePort::new(plan.config.controller().registers()),
             tested: Reg::default(),
             out_bit: bits(Direction::Output),
             out_inverted: inverted(Direction::Output),
@@ -102,12 +110,9 @@ impl Logic for BoardTop {
         self.picture.stop.next = self.changeover.stop.val();
         Wires::join(&mut self.changeover.video, &mut self.core.video);
         Wires::join(&mut self.core.drive, &mut self.changeover.drive);
-        for i in 0..self.changeover.host.tdata.len() {
-            self.changeover.host.tdata[i].next = 0;
-        }
-        self.changeover.host.tvalid.next = false;
-        self.changeover.host.tuser.next = false;
-        self.changeover.host.tlast.next = false;
+        Wires::join(&mut self.idle_video, &mut self.changeover.host);
+        Wires::join(&mut self.idle_axi, &mut self.core.s_axi);
+        Wires::join(&mut self.idle_wb, &mut self.core.wb);
         self.changeover.result.tready.next = true;
         self.serial_tx.next = true;
 

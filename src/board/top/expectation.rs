@@ -18,8 +18,7 @@ const MOST_WORK: u64 = 12_000_000;
 pub(super) fn expect(config: &Config, panel: &PanelPorts) -> Result<(Expected, String)> {
     match &config.setup {
         Setup::Amoled(setup) => Ok(of_video(&setup.plan, panel)),
-        #[allow(unreachable_patterns)]
-        _ => of_pins(config.controller(), panel),
+        Setup::Pmoled(_) | Setup::Amlcd(_) => of_pins(config.controller(), panel),
     }
 }
 
@@ -62,11 +61,13 @@ fn of_pins(controller: &dyn Controller, panel: &PanelPorts) -> Result<(Expected,
     let dark = rig.bench.lanes(columns).to_vec();
     rig.video.repeat = true;
     rig.send(&test_picture(common.format, common.input_bits));
-    while rig.bench.lanes(columns) == dark {
+    let mut has_begun = false;
+    while !has_begun || rig.bench.lanes(columns) == dark {
         if rig.bench.clocks() > 2 * controller.exercise_clocks() {
             return Err(Error::failed("the test picture lights no pixel of this panel"));
         }
         step(&mut rig);
+        has_begun |= rig.bench.is_high(frame_start);
     }
     let end = rig.bench.clocks() + MOST_WORK / bits as u64;
     let covers = loop {

@@ -5,7 +5,7 @@ use super::*;
 use crate::board::flow::Program;
 use crate::board::flow::replay::replay;
 use crate::cores::video::{Packet, VideoFormat};
-use crate::sim::{Bench, Pauses, Sink, cosim};
+use crate::sim::{Bench, Pauses, Rig, Sink, cosim};
 
 fn config(kind: &str, rest: &str) -> Config {
     let text = format!("name = 'tiny'\n[panel]\nkind = '{kind}'\ncolumns = 8\nrows = 6\n{rest}");
@@ -76,6 +76,59 @@ fn every_sound_stream_controller_passes() {
     }
 }
 
+const PASSIVE: &str = "[pwm]\nbits = 4\nclocks_per_tick = 1\n[clock]\nmhz = 25\n";
+const LCD: &str = "channels = 1\n[input]\nbits = 6\n[clock]\nmhz = 25\n\
+    [source]\ntime_bits = 7\nticks_per_clock = 2\n[calibration]\nstartup_slots = 2\n";
+
+#[test]
+fn every_sound_panel_driver_passes() {
+    let no_pins = "[board]\nports = []\n";
+    for (kind, rest) in [
+        ("pmoled", format!("{PASSIVE}[control]\nbus = 'wishbone'")),
+        ("pmoled", format!("{PASSIVE}[scan]\n").replace("bits = 4", "bits = 8")),
+        ("amlcd", format!("{LCD}{no_pins}[control]\nbus = 'axi4lite'")),
+    ] {
+        let config = config(kind, &rest);
+        let plan = plan(&config, "ulx3s");
+        assert!(plan.coverage.ends_with("end of the first refresh"), "{}", plan.coverage);
+        assert!(passes(&mut powered(&plan), &plan), "{rest}");
+    }
+}
+
+#[test]
+fn a_panel_driver_with_another_gamma_fails() {
+    let sound = config("pmoled", PASSIVE);
+    let wrong = config("pmoled", &format!("{PASSIVE}[input]\ngamma = 2.0"));
+    let plan = BoardPlan { config: &wrong, ..plan(&sound, "ulx3s") };
+    assert!(!passes(&mut powered(&plan), &plan));
+}
+
+#[test]
+fn the_pins_are_the_controller_s_ports_with_their_polarity() {
+    let board = "[board]\nports = ['column_on', 'row_select']\nactive_low = ['column_on']";
+    let config = config("pmoled", &format!("channels = 1\n{PASSIVE}{board}"));
+    let plan = plan(&config, "ulx3s");
+    assert_eq!([&plan.connections[7].label, &plan.connections[8].label], ["GN3", "GP14"]);
+    let pins_over_time = |step: &mut dyn FnMut() -> Vec<i64>| {
+        let mut seen: Vec<_> = (0..1500).map(|_| step()).collect();
+        seen.dedup();
+        seen
+    };
+    let mut top = powered(&plan);
+    let on_board = pins_over_time(&mut || {
+        top.cycle();
+        top.peek_lanes("panel_out").to_vec()
+    });
+    let mut rig = Rig::new(config.controller()).unwrap();
+    rig.send(&test_picture(config.controller().common().format, 8));
+    let alone = pins_over_time(&mut || {
+        rig.step();
+        let columns = rig.bench.peek_lanes("column_on").iter().map(|on| 1 - on);
+        columns.chain(rig.bench.peek_lanes("row_select").iter().copied()).collect()
+    });
+    assert!(on_board.len() > 50 && alone.starts_with(&on_board));
+}
+
 #[test]
 fn a_core_with_a_slightly_wrong_table_fails() {
     let sound = config("amoled", CROSSTALK);
@@ -114,10 +167,15 @@ fn ports_are_refused_by_name() {
 #[test]
 #[ignore = "needs iverilog, verilator and yosys"]
 fn the_verilog_and_the_netlist_of_a_top_equal_its_rust() {
-    let config = config("amoled", &format!("channels = 1\n{CROSSTALK}"));
-    let plan = plan(&config, "icebreaker");
-    let mut bench = powered(&plan);
-    assert!(passes(&mut bench, &plan));
-    cosim::check(&bench);
-    replay(&bench, &Program::yosys().unwrap(), "ice40-up5k", &[]).unwrap();
+    for (kind, rest, board) in [
+        ("amoled", format!("channels = 1\n{CROSSTALK}"), "icebreaker"),
+        ("pmoled", format!("channels = 1\n{PASSIVE}"), "ulx3s"),
+    ] {
+        let config = config(kind, &rest);
+        let plan = plan(&config, board);
+        let mut bench = powered(&plan);
+        assert!(passes(&mut bench, &plan));
+        cosim::check(&bench);
+        replay(&bench, &Program::yosys().unwrap(), plan.board.device.name, &[]).unwrap();
+    }
 }
