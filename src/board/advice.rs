@@ -13,7 +13,8 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
         if amoled.plan.store() == Some(Store::Field));
     let uniformity = config.document.root().child("uniformity").ok().flatten();
     let map = uniformity.and_then(|section| section.text("map", "pixel").ok());
-    let maps_pixels = map.is_some_and(|map| map.eq_ignore_ascii_case("pixel"));
+    let maps_pixels = map.is_some_and(|map| map.eq_ignore_ascii_case("pixel"))
+        && config.controller().side_streams().is_empty();
     let is_wide = common.format.pixels_per_clock > 1;
 
     let (key, remedy) = match shortage.resource {

@@ -63,6 +63,11 @@ impl PanelPorts {
         all.find(|(port, _)| port.name == name)
     }
 
+    /// The data of the video that the controller gives out, unless it drives its panel itself.
+    pub(super) fn video(&self) -> Option<&Port> {
+        self.find("m_axis_video_tdata").map(|(port, _)| port)
+    }
+
     /// What a panel of this kind needs: nothing for a video stream, and for a passive matrix only
     /// the row and column switches.
     fn usual(&self, kind: &str) -> Vec<String> {

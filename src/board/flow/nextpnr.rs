@@ -123,7 +123,12 @@ fn steps(segments: &[Segment], netlist: &MappedNetlist) -> Vec<Step> {
             }
             (None, _) => None,
         };
-        steps.extend(signal.map(|signal| Step { signal, arrival_ns, routing_ns }));
+        let [arrival, routing] = [arrival_ns, routing_ns].map(|ns: f64| (ns * 1e3).round() / 1e3);
+        steps.extend(signal.map(|signal| Step {
+            signal,
+            arrival_ns: arrival,
+            routing_ns: routing,
+        }));
         arrival_ns += segment.delay;
         routing_ns += if segment.net.is_some() { segment.delay } else { 0.0 };
     }

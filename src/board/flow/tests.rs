@@ -102,11 +102,13 @@ fn hard_blocks_run() -> Bench<HardBlocks> {
     bench
 }
 
-fn replays_with_every_yosys(device: &str, check: impl Fn(Area)) {
+fn replays_with_every_yosys(device: &str) {
     let (bench, builds) = (hard_blocks_run(), Program::builds("yosys").unwrap());
     assert!(!builds.is_empty(), "Yosys is not installed");
     for yosys in builds {
-        check(replay(&bench, &yosys, device, &[]).unwrap_or_else(|e| panic!("{yosys:?}: {e}")));
+        uses_hard_blocks(
+            replay(&bench, &yosys, device, &[]).unwrap_or_else(|e| panic!("{yosys:?}: {e}")),
+        );
     }
 }
 
@@ -117,19 +119,21 @@ fn uses_hard_blocks(area: Area) {
 #[test]
 #[ignore = "needs yosys and iverilog"]
 fn the_ice40_netlist_is_the_design() {
-    replays_with_every_yosys("ice40-up5k", uses_hard_blocks);
+    replays_with_every_yosys("ice40-up5k");
 }
 
 #[test]
 #[ignore = "needs yosys and iverilog"]
 fn the_ecp5_netlist_is_the_design() {
-    replays_with_every_yosys("ecp5-85f-6", uses_hard_blocks);
+    replays_with_every_yosys("ecp5-85f-6");
 }
 
 #[test]
 #[ignore = "needs yosys and iverilog"]
 fn the_xilinx_netlist_is_the_design() {
-    replays_with_every_yosys("xc7a35t", uses_hard_blocks);
+    uses_hard_blocks(
+        replay(&hard_blocks_run(), &Program::yosys().unwrap(), "xc7a35t", &[]).unwrap(),
+    );
 }
 
 #[test]

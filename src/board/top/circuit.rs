@@ -7,8 +7,7 @@ use super::pll::Pll;
 use super::reset::ResetTimer;
 use super::self_test::SelfTest;
 use super::socket::Socket;
-use crate::cores::control::{AxiLitePort, WishbonePort};
-use crate::cores::video::StreamPort;
+use crate::board::link::{Bridge, VideoLayout};
 use crate::hdl::prelude::*;
 use crate::verilog::Direction;
 
@@ -43,9 +42,7 @@ pub(crate) struct BoardTop {
     changeover: Changeover,
     core: Socket,
     self_test: SelfTest,
-    idle_video: StreamPort<Clocked, Combinational>,
-    idle_axi: AxiLitePort<Clocked, Combinational>,
-    idle_wb: WishbonePort<Clocked, Combinational>,
+    bridge: Bridge,
     tested: Reg<bool>,
     /// For each pin, its bit among the panel's ports, and whether it is inverted.
     out_bit: Vec<Const>,
@@ -59,7 +56,8 @@ pub(crate) struct BoardTop {
 
 impl BoardTop {
     pub(crate) fn new(plan: &BoardPlan) -> Self {
-        let (board, panel, common) = (&plan.board, &plan.panel, plan.config.controller().common());
+        let (board, panel, controller) = (&plan.board, &plan.panel, plan.config.controller());
+        let (common, layout) = (controller.common(), VideoLayout::new(controller, panel.video()));
         let bits = |way| plan.pins(way).map(|pin| Const::new(pin.bit)).collect();
         let inverted = |way| plan.pins(way).map(|pin| Const::flag(pin.active_low)).collect();
         Self {
@@ -79,9 +77,7 @@ impl BoardTop {
             changeover: Changeover::new(common, panel),
             core: Socket::new(plan.config, panel),
             self_test: SelfTest::new(panel.bits(Direction::Output), plan.expected),
-            idle_video: StreamPort::new(common.format.lanes(), common.input_bits),
-            idle_axi: AxiLitePort::new(plan.config.controller().registers()),
-            idle_wb: WishbonePort::new(plan.config.controller().registers()),
+            bridge: Bridge::new(plan.clocks_per_bit, controller.registers(), &layout),
             tested: Reg::default(),
             out_bit: bits(Direction::Output),
             out_inverted: inverted(Direction::Output),
@@ -89,7 +85,7 @@ impl BoardTop {
             in_inverted: inverted(Direction::Input),
             pressed_low: Const::flag(board.button.as_ref().is_some_and(|button| button.active_low)),
             lit_low: Const::flag(board.pass_led.active_low),
-            is_stream: Const::flag(panel.find("m_axis_video_tdata").is_some()),
+            is_stream: Const::flag(panel.video().is_some()),
         }
     }
 }
@@ -110,11 +106,12 @@ impl Logic for BoardTop {
         self.picture.stop.next = self.changeover.stop.val();
         Wires::join(&mut self.changeover.video, &mut self.core.video);
         Wires::join(&mut self.core.drive, &mut self.changeover.drive);
-        Wires::join(&mut self.idle_video, &mut self.changeover.host);
-        Wires::join(&mut self.idle_axi, &mut self.core.s_axi);
-        Wires::join(&mut self.idle_wb, &mut self.core.wb);
-        self.changeover.result.tready.next = true;
-        self.serial_tx.next = true;
+        Wires::join(&mut self.bridge.video, &mut self.changeover.host);
+        Wires::join(&mut self.bridge.axi, &mut self.core.s_axi);
+        Wires::join(&mut self.bridge.wb, &mut self.core.wb);
+        Wires::join(&mut self.changeover.result, &mut self.bridge.result);
+        self.bridge.rx.next = self.serial_rx.val() || !self.tested.val();
+        self.serial_tx.next = self.bridge.tx.val();
 
         self.self_test.valid.next = self.core.drive.tvalid.val() || !self.is_stream.val();
         Wires::join(&mut self.core.to_panel, &mut self.self_test.bits);

@@ -16,7 +16,7 @@ pub(crate) use circuit::BoardTop;
 use super::constraints::{self, Placement};
 use super::flow::{Pinout, Project, Shortage};
 use super::wiring::{self, Connection, PanelPorts};
-use super::{Board, advise};
+use super::{Board, advise, link};
 use crate::files::config::Config;
 use crate::hdl::netlist::Netlist;
 use crate::report::Report;
@@ -30,6 +30,10 @@ pub(crate) struct BoardPlan<'a> {
     config: &'a Config,
     pub(crate) board: Board,
     pll: Option<PllPlan>,
+    /// The rate at which the controller runs.
+    clock_mhz: f64,
+    /// Of the serial link.
+    clocks_per_bit: u32,
     panel: PanelPorts,
     connections: Vec<Connection>,
     expected: Expected,
@@ -48,8 +52,8 @@ impl<'a> BoardPlan<'a> {
             return Err(Error::setting("control.preload", reason));
         }
         if let Some((port, _)) = controller.side_streams().first() {
-            let reason = format!("nothing on a board feeds `{port}`. Keep the map on the chip");
-            return Err(Error::setting("uniformity", reason));
+            let reason = format!("nothing on a board feeds `{port}`. Set `store = \"chip\"`");
+            return Err(Error::setting("uniformity.store", reason));
         }
         let core = core_sources(config)?;
         if let Some(shortage) = Shortage::of_memory(&core, &board.device) {
@@ -58,18 +62,25 @@ impl<'a> BoardPlan<'a> {
         let panel = PanelPorts::among(&core.ports);
         let connections = wiring::connect(&panel, config, &board)?;
         // A stream runs at any rate. A driven panel's times are counted in clocks.
-        let mhz = match (&common.clock_mhz, panel.find("m_axis_video_tdata")) {
+        let mhz = match (&common.clock_mhz, panel.video()) {
             (None, Some(_)) => board.oscillator.mhz,
             _ => controller.clock_mhz(),
         };
         let pll = PllPlan::new(&board, mhz)?;
+        let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
+        let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
         let (expected, coverage) = expectation::expect(config, &panel)?;
-        Ok(Self { config, board, pll, panel, connections, expected, coverage })
-    }
-
-    /// The rate at which the controller runs.
-    pub(crate) fn clock_mhz(&self) -> f64 {
-        self.pll.map_or(self.board.oscillator.mhz, |pll| pll.mhz())
+        Ok(Self {
+            config,
+            board,
+            pll,
+            clock_mhz,
+            clocks_per_bit,
+            panel,
+            connections,
+            expected,
+            coverage,
+        })
     }
 
     /// The top module's name.
@@ -121,7 +132,7 @@ impl<'a> BoardPlan<'a> {
         Ok(Project {
             device: self.board.device,
             sources: Sources::of(&Netlist::of(&BoardTop::new(self), &self.name())?),
-            clock_mhz: self.clock_mhz(),
+            clock_mhz: self.clock_mhz,
             pinout: Some(pinout),
         })
     }
@@ -153,7 +164,7 @@ impl<'a> BoardPlan<'a> {
 
     /// Clocks from power-up within which the self-test ends. A field store halves the video's rate.
     pub(crate) fn most_clocks(&self) -> u64 {
-        let slack = if self.panel.find("m_axis_video_tdata").is_some() { 3 } else { 1 };
+        let slack = if self.panel.video().is_some() { 3 } else { 1 };
         let fixed = reset::ResetTimer::CLOCKS + self.panel.bits(Direction::Output) + 500;
         slack * self.expected.samples + fixed as u64
     }
@@ -170,7 +181,7 @@ impl<'a> BoardPlan<'a> {
             include_str!("../../../synth/wiring.md.in"),
             top = self.name(),
             board = self.board.name,
-            mhz = self.clock_mhz(),
+            mhz = self.clock_mhz,
             coverage = self.coverage,
             table = table,
             commands = [project.commands(), vec![load]].concat().join("\n    "),

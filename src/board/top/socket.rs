@@ -32,8 +32,7 @@ pub(super) struct Socket {
 
 /// The stream that the controller gives out, or an absent one.
 pub(super) fn drive_port<F: Kind, B: Kind>(panel: &PanelPorts) -> StreamPort<F, B> {
-    let data = panel.find("m_axis_video_tdata");
-    data.map_or(StreamPort::new(0, 0), |(port, _)| StreamPort::new(port.lanes, port.lane_width))
+    panel.video().map_or(StreamPort::new(0, 0), |port| StreamPort::new(port.lanes, port.lane_width))
 }
 
 impl Socket {

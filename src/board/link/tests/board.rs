@@ -54,9 +54,8 @@ impl Desk {
         bench.poke("button", true);
         bench.record();
         bench.run(plan.most_clocks() as usize);
-        let (mut cable, mut user_end) = TTYPort::pair().unwrap();
+        let (mut cable, user_end) = TTYPort::pair().unwrap();
         cable.set_timeout(Duration::from_millis(5)).unwrap();
-        user_end.set_exclusive(false).unwrap();
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("panel.toml"), text).unwrap();
         let (random, levels_in) = (ChaCha8Rng::seed_from_u64(1), VecDeque::new());
