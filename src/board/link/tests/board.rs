@@ -14,7 +14,7 @@ use rand_chacha::ChaCha8Rng;
 use serialport::{SerialPort, TTYPort};
 use std::collections::VecDeque;
 use std::io::{Read, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// 12 MHz at 3 Mbaud.
 const CLOCKS_PER_BIT: usize = 4;
@@ -43,6 +43,10 @@ struct Desk {
     /// The levels that the board's input will have, and those that its output has had.
     levels_in: VecDeque<bool>,
     levels_out: Vec<bool>,
+    /// How long a simulated clock takes on this machine, now.
+    clock_time: Duration,
+    /// How long the host waits for a reply. On a clean line it need never give up.
+    timeout: Duration,
 }
 
 impl Desk {
@@ -53,9 +57,11 @@ impl Desk {
         bench.poke("serial_rx", true);
         bench.poke("button", true);
         bench.record();
+        let start = Instant::now();
         bench.run(plan.most_clocks() as usize);
+        let clock_time = start.elapsed() / plan.most_clocks() as u32;
         let (mut cable, user_end) = TTYPort::pair().unwrap();
-        cable.set_timeout(Duration::from_millis(5)).unwrap();
+        cable.set_timeout(Duration::from_millis(50)).unwrap();
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("panel.toml"), text).unwrap();
         let (random, levels_in) = (ChaCha8Rng::seed_from_u64(1), VecDeque::new());
@@ -68,7 +74,15 @@ impl Desk {
             random,
             levels_in,
             levels_out: Vec::new(),
+            clock_time,
+            timeout: Duration::from_secs(50),
         }
+    }
+
+    /// Damages the line. The host's ten attempts then outlast a request of `clocks` tenfold.
+    fn set_damage(&mut self, damage: f64, clocks: u32) {
+        self.damage = damage;
+        self.timeout = (self.clock_time * clocks).max(Duration::from_millis(200));
     }
 
     fn through_cable(&mut self, byte: u8) -> Option<u8> {
@@ -88,6 +102,7 @@ impl Desk {
         let (rx, tx) = (self.bench.pin("serial_rx").unwrap(), self.bench.pin("serial_tx").unwrap());
         // The longest request keeps the bridge busy for about 3000 clocks before it replies.
         let mut patience = if count > 0 { 5000 } else { 0 };
+        let mut reply = Vec::new();
         while patience > 0 {
             patience -= usize::from(self.levels_in.is_empty());
             self.bench.set(rx, self.levels_in.pop_front().unwrap_or(true));
@@ -100,10 +115,15 @@ impl Desk {
                 let bit = |bit: usize| {
                     u8::from(self.levels_out[(2 * bit + 3) * CLOCKS_PER_BIT / 2]) << bit
                 };
-                let byte = self.through_cable((0..8).map(bit).sum());
-                self.cable.write_all(byte.as_slice()).unwrap();
+                let byte = (0..8).map(bit).sum();
+                reply.extend(self.through_cable(byte));
                 self.levels_out.clear();
             }
+        }
+        if !reply.is_empty() {
+            // The host repeated its request only because the simulation is slow.
+            self.cable.clear(serialport::ClearBuffer::Input).unwrap();
+            self.cable.write_all(&reply).unwrap();
         }
     }
 
@@ -114,9 +134,9 @@ impl Desk {
     /// Runs `paneldrive link` with these arguments, in which `@` stands for the folder.
     fn link(&mut self, arguments: &str, board_runs: bool) -> Result<String> {
         let (config, port) = (self.path("panel.toml"), self.user_end.name().unwrap());
-        let wait = if board_runs { "400" } else { "5" };
+        let wait = if board_runs { self.timeout.as_millis().min(50_000) } else { 5 }.to_string();
         let mut line =
-            Vec::from(["link", &config, "--port", &port, "--timeout-ms", wait].map(String::from));
+            Vec::from(["link", &config, "--port", &port, "--timeout-ms", &wait].map(String::from));
         line.extend(arguments.split(' ').map(|word| word.replace('@', &self.path(""))));
         let host = std::thread::spawn(|| crate::cli::link::tests::run(line));
         while board_runs && !host.is_finished() {
@@ -166,9 +186,9 @@ fn registers_tables_and_pictures_pass_over_a_clean_line() {
 fn a_noisy_line_costs_retries_but_no_wrong_write() {
     let text = amoled("wishbone", "");
     let mut desk = Desk::new(&text);
-    desk.damage = 0.0004;
+    desk.set_damage(0.0004, 25_000);
     desk.check_tables(&text);
-    desk.damage = 0.006;
+    desk.set_damage(0.006, 5000);
     let mut printed = String::new();
     for value in 1..8 {
         printed += &desk.link(&format!("write interrupt_enable {value}"), true).unwrap();
@@ -181,6 +201,7 @@ fn a_noisy_line_costs_retries_but_no_wrong_write() {
     desk.damage = 0.5;
     assert_eq!(desk.link("write interrupt_enable 0", true).unwrap_err().exit_status(), 1);
     desk.damage = 0.0;
+    desk.timeout = Duration::from_secs(50);
     let all = desk.link("read", true).unwrap();
     assert!(
         all.contains("interrupt_enable  0x00000007")
