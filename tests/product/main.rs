@@ -1,7 +1,6 @@
 //! The product from outside: the commands, and their output in other people's tools.
 
 mod amlcd;
-mod calibration;
 mod boards;
 mod calibration;
 mod commands;
