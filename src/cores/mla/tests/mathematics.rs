@@ -121,7 +121,9 @@ fn subframes_that_died_come_back() {
 fn blank_rows_and_columns_are_exactly_dark_after_one_sweep() {
     let plan = plan(SIZE, |settings| (settings.subframes, settings.sweeps) = (8, 1));
     let whole = scene(&plan, 1, 0.0);
-    let blank = |column: usize, row: usize, channel| row % 7 == 3 || (column + channel) % 11 == 0;
+    let blank = |column: usize, row: usize, channel: usize| {
+        row % 7 == 3 || (column + channel).is_multiple_of(11)
+    };
     let barred = picture(&plan, |x, y, c| if blank(x, y, c) { 0 } else { whole.code(x, y, c) });
     let mut model = Model::new(&plan);
     show(&mut model, &whole);
