@@ -112,6 +112,8 @@ impl Row {
             ))
         };
         rows.push(circuit("lcd-64-counters", Design::Block(bank, MAIN_DEVICE, 205.0), 1));
+        let one_loop = edited("amlcd", &[("loops", "\"single\"")]);
+        rows.push(circuit("amlcd-one-loop", Design::Core(one_loop, MAIN_DEVICE), 1));
         for (name, bank) in [
             ("pwm-leading", Bank(|columns| driver(columns, Order::Leading), "ice40-up5k")),
             ("pwm-alternate", Bank(|columns| driver(columns, Order::Alternate), "ice40-up5k")),
