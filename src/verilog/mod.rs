@@ -12,5 +12,7 @@ mod sources;
 mod statements;
 mod testbench;
 
-pub(crate) use sources::{Direction, Port, Source, Sources};
+#[cfg(test)]
+pub(crate) use sources::Source;
+pub(crate) use sources::{Direction, Port, Sources};
 pub(crate) use testbench::Recording;
