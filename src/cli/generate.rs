@@ -78,7 +78,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     if !complete {
         let clocks = controller.exercise_clocks();
         say(format!(
-            "  note: the test bench stops early to stay small; `--bench-clocks {clocks}` covers whole frames"
+            "  note: the test bench stops early to stay small; whole frames take {clocks} clocks (see `--bench-clocks`)"
         ));
     }
     Ok(())

@@ -14,6 +14,8 @@ use rand_chacha::ChaCha8Rng;
 const MOST_CLOCKS: u64 = 200_000;
 const MOST_WORK: u64 = 150_000_000;
 const MOST_BYTES: usize = 6 << 20;
+/// No test bench grows beyond this, whatever length was asked for.
+const LIMIT_BYTES: usize = 1 << 30;
 
 /// Records noisy video with pauses on every stream, and some register accesses. Other inputs
 /// change at random. Returns the rig, and whether the run reached all of the circuit.
@@ -45,8 +47,9 @@ pub(crate) fn exercise(controller: &dyn Controller, clocks: Option<u64>) -> Resu
     let others = others.collect::<Result<Vec<_>>>()?;
 
     let start = rig.bench.clocks();
+    let most_bytes = if clocks.is_some() { LIMIT_BYTES } else { MOST_BYTES };
     while rig.bench.clocks() - start < length
-        && (clocks.is_some() || rig.bench.recording().is_some_and(|run| run.bytes() < MOST_BYTES))
+        && rig.bench.recording().is_some_and(|run| run.bytes() < most_bytes)
     {
         for pin in others.iter().filter(|_| random.gen_ratio(1, 32)).collect::<Vec<_>>() {
             rig.bench.lanes_mut(*pin).fill_with(|| random.gen_range(0..2));

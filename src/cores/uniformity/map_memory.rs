@@ -15,6 +15,8 @@ struct GainTable {
     gain: Lanes<Output>,
     writer: Vec<MapWriter>,
     bank: Vec<Ram>,
+    /// Feeds no logic, so that the placer can put it beside the memory.
+    fetched: Vec<Reg>,
     bank_bits: Const,
 }
 
@@ -39,6 +41,7 @@ impl GainTable {
             gain: Lanes::new(banks, Output::data(table.width)),
             writer: Vec::from_iter(map.has_bus().then(|| MapWriter::new(map, name))),
             bank: (0..banks).map(bank).collect(),
+            fetched: vec![Reg::data(table.width); banks],
             bank_bits: Const::new(banks.ilog2()),
         }
     }
@@ -51,7 +54,8 @@ impl Logic for GainTable {
         for b in 0..self.bank.len() {
             self.bank[b].read.next = true;
             self.bank[b].read_address.next = self.address[b].val();
-            self.gain[b].next = self.bank[b].read_data[0].val();
+            self.fetched[b].next = self.bank[b].read_data[0].val();
+            self.gain[b].next = self.fetched[b].val();
         }
         for w in 0..self.writer.len() {
             Wires::join(&mut self.tables, &mut self.writer[w].tables);
@@ -89,7 +93,7 @@ pub(super) struct MapMemory {
 }
 
 impl MapMemory {
-    pub(super) const LATENCY: usize = 2;
+    pub(super) const LATENCY: usize = 3;
 
     pub(super) fn new(layout: &Layout, map: &RegisterMap) -> Self {
         let (channels, levels, sources) =

@@ -16,6 +16,7 @@ pub(super) struct Share {
     pub(super) level: Output,
     pub(super) share: Output,
     reached: Vec<Reg<bool>>,
+    held_drive: Reg,
     compared_drive: Reg,
     chosen_drive: Reg,
     chosen_level: Reg,
@@ -33,7 +34,7 @@ pub(super) struct Share {
 }
 
 impl Share {
-    pub(super) const LATENCY: usize = 4;
+    pub(super) const LATENCY: usize = 5;
 
     pub(super) fn new(layout: &Layout) -> Self {
         let (pieces, drive_bits) = (&layout.blend.pieces[1..], layout.drive_bits);
@@ -47,6 +48,7 @@ impl Share {
             level: Output::data(level_bits),
             share: Output::data(drive_bits),
             reached: vec![Reg::default().without_reset(); pieces.len()],
+            held_drive: Reg::data(drive_bits),
             compared_drive: Reg::data(drive_bits),
             chosen_drive: Reg::data(drive_bits),
             chosen_level: Reg::data(level_bits),
@@ -71,13 +73,14 @@ impl Logic for Share {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Finds the level below a drive, and the share that takes the next level's gain.");
-        self.compared_drive.next = self.drive.val();
+        self.held_drive.next = self.drive.val();
+        self.compared_drive.next = self.held_drive.val();
         self.chosen_drive.next = self.compared_drive.val();
         self.chosen_level.next = 0;
         self.chosen_slope.next = 0;
         self.chosen_intercept.next = 0;
         for p in 0..self.reached.len() {
-            self.reached[p].next = self.drive.val() >= self.start[p].val();
+            self.reached[p].next = self.held_drive.val() >= self.start[p].val();
             if self.reached[p].val() {
                 self.chosen_level.next = self.piece_level[p].val();
                 self.chosen_slope.next = self.slope[p].val();
