@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(super) const LOG: &str = "nextpnr.log";
+const STATIC_LOG: &str = "nextpnr-static.log";
 const REPORT: &str = "nextpnr.json";
 /// The routed design as text, from which the packer makes the bitstream.
 const ROUTED: &str = "routed.txt";
@@ -40,17 +41,39 @@ pub(super) fn arguments(project: &Project) -> [String; 2] {
     [router, format!("{packer}{ROUTED} {}", project.bitstream_file())]
 }
 
+/// Places and routes, and on an ECP5 that misses its clock tries once more with the static placer.
+/// The default one can leave a block RAM far from the register that it feeds.
 pub(super) fn route(
     project: &Project,
     netlist: &MappedNetlist,
     folder: &Path,
     seed: u32,
 ) -> Result<Timing> {
+    let first = attempt(project, netlist, folder, seed, &["--log", LOG])?;
+    if first.fmax_mhz >= project.clock_mhz || project.device.family != Family::Ecp5 {
+        return Ok(first);
+    }
+    // An older nextpnr has no such placer, and then the first result stands.
+    match attempt(project, netlist, folder, seed, &["--placer", "static", "--log", STATIC_LOG]) {
+        Ok(second) if second.fmax_mhz > first.fmax_mhz => {
+            Ok(Timing { tool: format!("{} --placer static", second.tool), ..second })
+        }
+        _ => Ok(first),
+    }
+}
+
+fn attempt(
+    project: &Project,
+    netlist: &MappedNetlist,
+    folder: &Path,
+    seed: u32,
+    options: &[&str],
+) -> Result<Timing> {
     let router = Program::find(programs(project)[0])?;
     let mut command = router.within(folder);
     command.args(arguments(project)[0].split(' '));
     command.args(["--seed", &seed.to_string(), "--timing-allow-fail", "--quiet"]);
-    tool::run(command.args(["--log", LOG, "--report", REPORT]))?;
+    tool::run(command.args(options).args(["--report", REPORT]))?;
 
     let unreadable = |cause: String| Error::failed(format!("nextpnr's report: {cause}"));
     let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;

@@ -37,7 +37,12 @@ fn every_key_is_in_the_manual() {
             config.document.known_keys().into_iter().filter(|known| known.allowed.is_some())
         {
             let name = known.key.rsplit('.').next().unwrap();
-            let forms = [format!("`{name}`"), format!(".{name}`"), format!("{name} =")];
+            let forms = [
+                format!("`{name}`"),
+                format!(".{name}`"),
+                format!(".{name}]"),
+                format!("{name} ="),
+            ];
             missing.extend((!forms.iter().any(|form| manual.contains(form))).then_some(known.key));
         }
     }
