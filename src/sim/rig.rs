@@ -71,6 +71,10 @@ impl<B: AsBlock + ?Sized> Rig<B> {
             return Ok(());
         }
         TableSet::of(controller.registers()).load(self)?;
+        // No frame is taken until the small tables have been copied, an entry a clock.
+        let small = controller.registers().tables.iter().filter(|table| table.domain.is_some());
+        let copy: usize = small.map(|table| table.contents.len().next_power_of_two()).sum();
+        (0..copy).for_each(|_| self.step());
         self.write(CONTROL, 1 << ENABLE)
     }
 
