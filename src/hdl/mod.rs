@@ -26,6 +26,7 @@ mod bundle;
 mod clock;
 mod constant;
 mod delay;
+mod edge_only;
 mod fifo;
 mod inspect;
 mod keywords;
@@ -39,6 +40,7 @@ pub(crate) use bundle::{Drive, Lanes, Wires, bundle};
 pub(crate) use clock::{AsBlock, Phase, is_edge, run_pass};
 pub(crate) use constant::Const;
 pub(crate) use delay::Delay;
+pub(crate) use edge_only::{EdgeOnly, skimming};
 pub(crate) use fifo::{Credit, Fifo};
 pub(crate) use inspect::{MemoryShape, Role, Shape, sample};
 pub(crate) use keywords::is_keyword;
@@ -58,9 +60,9 @@ pub(crate) use comment;
 /// Everything a file of blocks needs.
 pub(crate) mod prelude {
     pub(crate) use super::{
-        Clocked, Combinational, Const, Credit, Delay, Fifo, FlagOps, In, IndexOps, Input, Kind,
-        Lanes, Named, Out, Output, Ram, RamStyle, Reg, ResetWire, Signal, Wire, Wires, WordOps,
-        bundle, comment, mask, signed_width, states, width_of,
+        Clocked, Combinational, Const, Credit, Delay, EdgeOnly, Fifo, FlagOps, In, IndexOps, Input,
+        Kind, Lanes, Named, Out, Output, Ram, RamStyle, Reg, ResetWire, Signal, Wire, Wires,
+        WordOps, bundle, comment, mask, signed_width, states, width_of,
     };
     pub(crate) use rust_hdl::prelude::{Logic, LogicBlock, ast, block, hdl_gen, logic, probe};
 }

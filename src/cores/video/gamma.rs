@@ -52,8 +52,8 @@ pub(crate) struct Gamma {
     pub(crate) codes: Pixels<In>,
     /// [`Gamma::LATENCY`] clocks later, straight from registers.
     pub(crate) drive: Pixels<Out>,
-    curve: Vec<Lookup>,
-    flags: Delay,
+    curve: EdgeOnly<Vec<Lookup>>,
+    flags: EdgeOnly<Delay>,
     channels: Const,
 }
 
@@ -67,8 +67,8 @@ impl Gamma {
             tables: TableLoad::new(map),
             codes: Pixels::new(format, plan.input_bits),
             drive: Pixels::new(format, plan.drive_bits),
-            curve: (0..format.channels).map(curve).collect(),
-            flags: Delay::with_reset(Self::LATENCY, 3, 1),
+            curve: EdgeOnly::new((0..format.channels).map(curve).collect()),
+            flags: EdgeOnly::new(Delay::with_reset(Self::LATENCY, 3, 1)),
             channels: Const::new(format.channels),
         }
     }

@@ -15,8 +15,8 @@ pub(crate) struct VideoOutput {
     pub(crate) pixels: Pixels<In>,
     /// All outputs are registered.
     pub(crate) stream: StreamPort<Out, In>,
-    credit: Credit,
-    queue: Fifo,
+    credit: EdgeOnly<Credit>,
+    queue: EdgeOnly<Fifo>,
     wire_lane: Vec<Const>,
 }
 
@@ -30,8 +30,8 @@ impl VideoOutput {
             idle: Output::default(),
             pixels: Pixels::new(format, bits),
             stream: StreamPort::new(format.lanes(), bits),
-            credit: Credit::new(depth),
-            queue: Fifo::new(depth, format.lanes(), bits, 2),
+            credit: EdgeOnly::new(Credit::new(depth)),
+            queue: EdgeOnly::new(Fifo::new(depth, format.lanes(), bits, 2)),
             wire_lane: format.wire_lanes(),
         }
     }

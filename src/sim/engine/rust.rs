@@ -36,7 +36,10 @@ impl<B: AsBlock + ?Sized> RustEngine<B> {
     /// before the edge. With `samples`, also reads every signal of the design at that moment.
     pub(crate) fn cycle(&mut self, pins: &mut [i64], samples: Option<&mut Vec<i64>>) {
         // The edge is itself the last pass, unless the signals are to be read before it.
-        self.propagate(pins, self.netlist.passes - usize::from(samples.is_none()));
+        match samples {
+            Some(_) => self.propagate(pins, self.netlist.passes),
+            None => crate::hdl::skimming(|| self.propagate(pins, self.netlist.passes - 1)),
+        }
         let block = (*self.block).as_block();
         if let Some(samples) = samples {
             crate::hdl::sample(block, samples);
