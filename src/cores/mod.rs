@@ -4,6 +4,7 @@
 pub(crate) mod calibration;
 pub(crate) mod control;
 pub(crate) mod crosstalk;
+mod divider;
 pub(crate) mod mla;
 pub(crate) mod pwm;
 pub(crate) mod scan;

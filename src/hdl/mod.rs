@@ -49,7 +49,9 @@ pub(crate) use ram::{Ram, RamStyle};
 pub(crate) use signal::{
     Clocked, Combinational, In, Input, Kind, Out, Output, Reg, ResetWire, Signal, Wire,
 };
-pub(crate) use value::{FlagOps, IndexOps, Value, WordOps, mask, signed_width, states, width_of};
+pub(crate) use value::{
+    FlagOps, IndexOps, MAX_WIDTH, Value, WordOps, mask, signed_width, states, width_of,
+};
 
 /// Carries a sentence from `#[hdl_gen]` logic into the Verilog.
 macro_rules! comment {

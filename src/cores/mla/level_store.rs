@@ -1,7 +1,7 @@
 //! Every subframe's levels, and the figures that follow from them.
 
-use super::divider::Divider;
 use super::plan::{CENTRE_FRACTION, GAIN_BITS, MlaPlan, SEED_SHIFT};
+use crate::cores::divider::Divider;
 use crate::hdl::prelude::*;
 
 /// Bits of a subframe's centre row.

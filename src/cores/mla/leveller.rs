@@ -1,8 +1,8 @@
 //! From the rows' scores to a subframe's levels.
 
-use super::divider::Divider;
 use super::plan::{GAIN_BITS, MANTISSA_BITS, MlaPlan};
 use super::regions::Bounds;
+use crate::cores::divider::Divider;
 use crate::hdl::prelude::*;
 
 states! {

@@ -15,7 +15,6 @@
 mod bank;
 mod budget;
 mod cursor;
-mod divider;
 mod factoriser;
 mod handover;
 mod inbox;

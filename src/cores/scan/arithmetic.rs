@@ -1,4 +1,4 @@
-//! The planner's multipliers and dividers.
+//! The planner's multipliers.
 
 use super::ScanSettings;
 use crate::hdl::prelude::*;
@@ -85,65 +85,5 @@ impl Logic for WeightedSum {
             self.total.next = self.total.val() + self.terms[c].product.val();
         }
         self.sum.next = self.total.val();
-    }
-}
-
-/// Long division, a bit a clock, rounded down. The quotient must fit its width.
-#[derive(LogicBlock)]
-pub(super) struct Divider {
-    /// The operands are taken on this edge.
-    pub(super) start: Input<bool>,
-    pub(super) numerator: Input,
-    pub(super) denominator: Input,
-    /// Complete one clock more than its width after `start`, and held until the next.
-    pub(super) quotient: Output,
-    divisor: Reg,
-    remainder: Reg,
-    /// The remainder with the numerator's next bit, which waits at the top of `quotient`.
-    brought_down: Wire,
-    difference: Wire,
-    steps_left: Reg,
-    steps: Const,
-}
-
-impl Divider {
-    pub(super) fn new(numerator_bits: u32, denominator_bits: u32, quotient_bits: u32) -> Self {
-        Self {
-            start: Input::default(),
-            numerator: Input::new(numerator_bits),
-            denominator: Input::new(denominator_bits),
-            quotient: Output::data(quotient_bits),
-            divisor: Reg::data(denominator_bits),
-            remainder: Reg::data(denominator_bits),
-            brought_down: Wire::new(denominator_bits + 1),
-            difference: Wire::new(denominator_bits + 2).signed(),
-            steps_left: Reg::up_to(quotient_bits),
-            steps: Const::new(quotient_bits),
-        }
-    }
-}
-
-impl Logic for Divider {
-    #[hdl_gen]
-    fn update(&mut self) {
-        comment!("Restoring division, one bit of the quotient a clock.");
-        self.brought_down.next =
-            (self.remainder.val() << 1) | (self.quotient.val() >> (self.steps.val() - 1));
-        self.difference.next = self.brought_down.val() - self.divisor.val();
-        if self.start.val() {
-            self.divisor.next = self.denominator.val();
-            self.remainder.next = self.numerator.val() >> self.steps.val();
-            self.quotient.next = self.numerator.val();
-            self.steps_left.next = self.steps.val();
-        } else if self.steps_left.val().any() {
-            self.steps_left.next = self.steps_left.val() - 1;
-            if self.difference.val() < 0 {
-                self.remainder.next = self.brought_down.val();
-                self.quotient.next = self.quotient.val() << 1;
-            } else {
-                self.remainder.next = self.difference.val();
-                self.quotient.next = (self.quotient.val() << 1) | 1;
-            }
-        }
     }
 }

@@ -1,7 +1,8 @@
 //! One colour's part of a plan.
 
-use super::arithmetic::{Divider, Product};
+use super::arithmetic::Product;
 use super::{PlanFormat, ScanSettings};
+use crate::cores::divider::Divider;
 use crate::cores::pwm::WHITE_REFERENCE;
 use crate::hdl::prelude::*;
 
@@ -93,7 +94,7 @@ impl Channel {
             lit: Reg::default().without_reset(),
             numerator: Reg::data(numerator_bits),
             denominator: Reg::data(denominator_bits),
-            divider: Divider::new(numerator_bits, denominator_bits, quotient_bits),
+            divider: Divider::new(quotient_bits, denominator_bits),
             rounded_up: Reg::data(format.floor_bits().max(format.reference_bits)),
             accurate_ticks: Reg::data(format.floor_bits()),
             charge_shift: Const::new(charge_shift),

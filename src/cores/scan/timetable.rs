@@ -1,8 +1,9 @@
 //! Divides a refresh among slots.
 
 use super::PlanFormat;
-use super::arithmetic::{Divider, Product};
+use super::arithmetic::Product;
 use super::channel::Step;
+use crate::cores::divider::Divider;
 use crate::hdl::prelude::*;
 
 /// Gives each slot `max(floor, span × share)` ticks, with the largest `span` that fits the refresh.
@@ -104,7 +105,7 @@ impl Timetable {
             floor: Reg::data(floor_bits),
             part: Reg::data(part_bits),
             whole: Reg::data(sum_bits(part_bits)),
-            divider: Divider::new(part_bits + share_bits, sum_bits(part_bits), share_bits + 1),
+            divider: Divider::new(share_bits + 1, sum_bits(part_bits)),
             proportional: Product::new(share_bits + 1, tick_bits),
             floor_beside: Delay::new(Product::LATENCY - 1, 1, floor_bits),
             span: Reg::new(tick_bits),
