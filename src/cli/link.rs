@@ -4,7 +4,6 @@ use crate::board::link::{Link, VideoLayout};
 use crate::cores::control::{Field, Register, RegisterPort};
 use crate::files::config::{Config, nearest};
 use crate::files::{output, picture, tables};
-use crate::hdl::netlist::Netlist;
 use crate::verilog::Port;
 use crate::{Error, Result};
 use indicatif::ProgressBar;
@@ -127,7 +126,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             "this configuration has no bus, so no registers or tables to reach",
         ));
     }
-    let ports = Port::all_of(&Netlist::of(controller.block().as_block(), &common.name)?.top);
+    let ports = Port::all_of(&controller.netlist()?.top);
     let layout =
         VideoLayout::new(controller, ports.iter().find(|port| port.name == "m_axis_video_tdata"));
     let timeout = Duration::from_millis(arguments.timeout_ms);

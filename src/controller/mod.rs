@@ -4,9 +4,11 @@ pub(crate) mod amlcd;
 pub(crate) mod amoled;
 pub(crate) mod pmoled;
 
+use crate::Result;
 use crate::cores::control::{Bus, RegisterMap};
 use crate::cores::video::{Packet, VideoFormat};
 use crate::hdl::AsBlock;
+use crate::hdl::netlist::Netlist;
 
 /// What the configuration says of every kind of controller.
 #[derive(Debug, Clone)]
@@ -40,6 +42,11 @@ pub(crate) trait Controller {
 
     /// Builds the circuit.
     fn block(&self) -> Box<dyn AsBlock>;
+
+    /// Builds the circuit, and elaborates it.
+    fn netlist(&self) -> Result<Netlist> {
+        Netlist::of(self.block().as_block(), &self.common().name)
+    }
 
     /// The configured clock, or else one that suits the panel.
     fn clock_mhz(&self) -> f64;

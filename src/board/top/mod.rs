@@ -209,6 +209,5 @@ impl<'a> BoardPlan<'a> {
 
 /// The Verilog of the controller alone.
 pub(crate) fn core_sources(config: &Config) -> Result<Sources> {
-    let controller = config.controller();
-    Ok(Sources::of(&Netlist::of(controller.block().as_block(), &controller.common().name)?))
+    Ok(Sources::of(&config.controller().netlist()?))
 }
