@@ -5,6 +5,10 @@ use super::signal::GARBAGE;
 use super::{MemoryShape, is_edge};
 use std::fmt::Write;
 
+/// Words in one `initial` block. Yosys's time to read a block grows faster than the square of its
+/// length: minutes for 20,000 words.
+const WORDS_PER_INITIAL_BLOCK: usize = 2048;
+
 /// Which of an FPGA's memories the synthesiser is asked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum RamStyle {
@@ -81,10 +85,13 @@ impl Ram {
         self
     }
 
-    fn initial_block(&self) -> String {
+    fn initial_blocks(&self) -> String {
         let lanes = self.read_data.len();
         let mut text = String::from("\n  initial begin\n");
         for (address, word) in self._initial.chunks(lanes).enumerate() {
+            if address > 0 && address.is_multiple_of(WORDS_PER_INITIAL_BLOCK) {
+                text += "  end\n\n  initial begin\n";
+            }
             let values: Vec<_> = (word.iter().rev())
                 .map(|value| format!("{}'d{}", self._lane_width, value & mask(self._lane_width)))
                 .collect();
@@ -145,7 +152,7 @@ impl Logic for Ram {
         }
         text += "    if (read) read_data <= words[read_address];\n  end\n";
         if !self._initial.is_empty() {
-            text += &self.initial_block();
+            text += &self.initial_blocks();
         }
         ast::Verilog::Custom(text)
     }

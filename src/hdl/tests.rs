@@ -431,3 +431,19 @@ fn generate_loops_equal_the_columns_they_stand_for() {
     }
     cosim::check(&bench);
 }
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn a_long_rom_is_filled_in_pieces_and_equals_its_verilog() {
+    let contents: Vec<i64> = (0..5000).map(|address| address * 7 % 1021).collect();
+    let mut bench = Bench::new(Ram::rom(1, 10, &contents), "rom").unwrap();
+    assert_eq!(bench.sources().modules[0].text.matches("initial begin").count(), 3);
+    bench.poke("read", true);
+    bench.record();
+    bench.reset();
+    for address in 0..5000 {
+        bench.poke("read_address", address);
+        bench.cycle();
+    }
+    cosim::check(&bench);
+}
