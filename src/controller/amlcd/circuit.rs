@@ -50,7 +50,7 @@ pub(crate) struct Amlcd {
     selector: Vec<Selector>,
     mapper: Mapper,
     sequencer: Sequencer,
-    bank: ColumnBank,
+    bank: EdgeOnly<ColumnBank>,
     loops: Vec<Loops>,
     levels: Const,
 }
@@ -90,7 +90,7 @@ impl Amlcd {
             selector: calibration.iter().map(|stage| Selector::new(stage, source)).collect(),
             mapper: Mapper::new(source, map),
             sequencer: Sequencer::new(source),
-            bank,
+            bank: EdgeOnly::new(bank),
             loops: calibration.iter().map(|stage| Loops::new(stage, source)).collect(),
             levels: Const::new(levels),
         }
