@@ -43,8 +43,8 @@ pub(crate) struct Loops {
     pub(crate) saturated: Output<bool>,
     /// That, or some loop's last verdict was both too high and too low.
     pub(crate) fault: Output<bool>,
-    sources: Vec<Trim>,
-    sinks: Vec<Trim>,
+    sources: EdgeOnly<Vec<Trim>>,
+    sinks: EdgeOnly<Vec<Trim>>,
     clearing: Reg<bool>,
     staged_wanted: Vec<Reg<bool>>,
     staged_negative: Vec<Reg<bool>>,
@@ -55,6 +55,9 @@ pub(crate) struct Loops {
     low_unsafe: Vec<Reg<bool>>,
     high: Vec<Reg<bool>>,
     low: Vec<Reg<bool>>,
+    /// With the comparator test: each comparator has fired alone since the loop was cleared.
+    high_works: Vec<Reg<bool>>,
+    low_works: Vec<Reg<bool>>,
     judged: Vec<Reg<bool>>,
     outside: Vec<Reg<bool>>,
     raise: Vec<Reg<bool>>,
@@ -75,8 +78,9 @@ impl Loops {
         let Settings { loops, trim_bits, .. } = *settings;
         let sensors = settings.sensed.len();
         let sinks = if driver.current == Current::Bipolar { loops } else { 0 };
+        let tested = if settings.dead_band && settings.comparator_test { loops } else { 0 };
         let flags = |count| vec![Reg::default(); count];
-        let trims = |count| (0..count).map(|_| Trim::new(trim_bits)).collect();
+        let trims = |count| EdgeOnly::new((0..count).map(|_| Trim::new(trim_bits)).collect());
         let summaries = loops.div_ceil(LOOPS_PER_SUMMARY);
         Self {
             subpixels: Subpixels::new(driver),
@@ -106,6 +110,8 @@ impl Loops {
             low_unsafe: flags(loops),
             high: flags(loops),
             low: flags(loops),
+            high_works: flags(tested),
+            low_works: flags(tested),
             judged: flags(loops),
             outside: flags(loops),
             raise: flags(loops),
@@ -185,6 +191,26 @@ impl Logic for Loops {
             }
             if self.contradicts[i].val() {
                 self.some_contradict[i / self.per_summary.index()].next = true;
+            }
+        }
+        // A dead comparator looks like a column inside the band. So until both have fired, such a
+        // verdict moves the trim towards one that has not, and a dead one saturates it.
+        for i in 0..self.high_works.len() {
+            self.raise[i].next =
+                !self.high[i].val() && (self.low[i].val() || !self.high_works[i].val());
+            self.outside[i].next = self.high[i].val()
+                || self.low[i].val()
+                || !(self.high_works[i].val() && self.low_works[i].val());
+            if self.clearing.val() {
+                self.high_works[i].next = false;
+                self.low_works[i].next = false;
+            } else if self.judge.val() && self.heard[i].val() {
+                if self.high[i].val() && !self.low[i].val() {
+                    self.high_works[i].next = true;
+                }
+                if self.low[i].val() && !self.high[i].val() {
+                    self.low_works[i].next = true;
+                }
             }
         }
         for i in 0..self.sinks.len() {

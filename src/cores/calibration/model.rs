@@ -1,4 +1,4 @@
-//! The integer model of one trim word's controller.
+//! The integer models of one trim word's controller, and of the comparator test before it.
 
 use super::trim::{CALM_TO_LOCK, RUN_TO_GROW, RUN_TO_UNLOCK, step_limits};
 
@@ -40,6 +40,26 @@ impl TrimModel {
         self.saturated = self.trim != wanted;
         if self.saturated {
             (self.locked, self.calm, self.run) = (false, 0, verdict * RUN_TO_GROW);
+        }
+    }
+}
+
+/// What [`Loops`](super::Loops) makes of a dead band's verdicts.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ComparatorTest {
+    too_high_fired: bool,
+    too_low_fired: bool,
+}
+
+impl ComparatorTest {
+    /// The verdict that the trim gets for this one of the comparators.
+    pub(crate) fn pass_on(&mut self, verdict: i64) -> i64 {
+        self.too_high_fired |= verdict < 0;
+        self.too_low_fired |= verdict > 0;
+        match verdict {
+            0 if !self.too_high_fired => 1,
+            0 if !self.too_low_fired => -1,
+            _ => verdict,
         }
     }
 }

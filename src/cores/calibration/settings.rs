@@ -37,6 +37,8 @@ pub(crate) struct Settings {
     pub(crate) trim_bits: u32,
     /// There are two comparators. With one, `too_low` is ignored.
     pub(crate) dead_band: bool,
+    /// A dead band is believed only once each of its comparators has fired.
+    pub(crate) comparator_test: bool,
 }
 
 impl Settings {

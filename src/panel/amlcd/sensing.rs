@@ -37,8 +37,9 @@ pub(crate) struct Comparators {
     pub(crate) noise_v: f64,
     /// From the reference to each of the two thresholds.
     pub(crate) dead_band_v: f64,
-    /// The first loop's output of this name is always high.
+    /// The first loop's output of this name is always at `stuck_high`.
     pub(crate) stuck: Option<Stuck>,
+    pub(crate) stuck_high: bool,
 }
 
 /// How the loops are connected.
@@ -147,7 +148,8 @@ impl Sensing {
         self.errors[index][supply].push(above / swing);
         self.most_samples = self.most_samples.max(self.errors[index].iter().map(Vec::len).sum());
 
-        let Comparators { offset_v, noise_v, dead_band_v, stuck } = self.panel.comparators;
+        let Comparators { offset_v, noise_v, dead_band_v, stuck, stuck_high } =
+            self.panel.comparators;
         let seen = above + offset_v + noise_v * self.random.sample::<f64, _>(StandardNormal);
         let beyond = seen * swing.signum();
         if self.panel.feedback == Feedback::Analogue {
@@ -156,8 +158,9 @@ impl Sensing {
             *correction = correction.clamp(-range, range);
         } else {
             let stuck = stuck.filter(|_| index == 0);
-            self.too_high[index] = i64::from(beyond > dead_band_v || stuck == Some(Stuck::TooHigh));
-            self.too_low[index] = i64::from(beyond < -dead_band_v || stuck == Some(Stuck::TooLow));
+            let output = |name, fires| if stuck == Some(name) { stuck_high } else { fires };
+            self.too_high[index] = output(Stuck::TooHigh, beyond > dead_band_v).into();
+            self.too_low[index] = output(Stuck::TooLow, beyond < -dead_band_v).into();
         }
     }
 }

@@ -88,6 +88,9 @@ fn a_stuck_comparator_or_an_error_out_of_range_raises_the_flag() {
         ("single", "stuck_comparator = 'too_high'", true),
         ("dead_band", "stuck_comparator = 'too_high'", false),
         ("dead_band", "stuck_comparator = 'too_low'", false),
+        ("single", "stuck_comparator = 'too_high'\nstuck_level = 'low'", true),
+        ("dead_band", "stuck_comparator = 'too_high'\nstuck_level = 'low'", true),
+        ("dead_band", "stuck_comparator = 'too_low'\nstuck_level = 'low'", true),
         ("single", "current_error_percent = -50", true),
     ] {
         let more =
@@ -109,8 +112,8 @@ fn a_comparator_offset_moves_the_end_voltage_by_as_much() {
 
 #[test]
 fn the_analogue_loop_settles_on_the_same_sample_pulse() {
-    let setup =
-        setup(2, 1, "[calibration]\n[lcd]\nfeedback = 'analogue'\ncurrent_error_percent = -20");
+    let lcd = "[lcd]\nfeedback = 'analogue'\ncurrent_error_percent = -20";
+    let setup = setup(2, 1, &format!("[calibration]\ncomparator_test = false\n{lcd}"));
     let display = run(&setup, &flat(&setup, 0), 80);
     assert!(worst_error(&display, 0) > 19.0 && worst_error(&display, 32) < 0.05);
     assert_eq!(display.rig.bench.peek("trim_source"), 2048);

@@ -10,7 +10,7 @@ use crate::cores::control::standard::{BYPASS, CONTROL, ENABLE};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::video::Packet;
 use crate::files::config::AmlcdSetup;
-use crate::sim::{Pauses, cosim};
+use crate::sim::{Pauses, Rig, cosim};
 use monitor::Monitor;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -61,7 +61,7 @@ const VARIANTS: [&str; 12] = [
     "[calibration]\nmode = 'pixel'\n[control]\nbus = 'wishbone'\npreload = false",
     "ticks_per_clock = 8\n[calibration]\nmode = 'column'\nloops = 'averaged'\nlevels = [7, 90]",
     "current_bits = 1\n[calibration]\nmode = 'row'\nloops = 'group'\ngroup_size = 4\n[control]\nbus = 'axi4lite'",
-    "[calibration]\nmode = 'pixel'\nloops = 'group'\ngroup_size = 2\ntrim_bits = 6",
+    "[calibration]\nmode = 'pixel'\nloops = 'group'\ngroup_size = 2\ntrim_bits = 6\ncomparator_test = false",
 ];
 
 #[test]
@@ -193,10 +193,34 @@ fn the_comparators_are_read_on_exactly_the_promised_clock() {
         monitor.rig.send(&noise(&plan, 1));
         monitor.rig.run_until(200, |rig| rig.bench.peek("sample") == 1).unwrap();
         for clock in 1..30 {
-            monitor.rig.bench.poke("too_low", clock == 2 + delay);
+            monitor.rig.bench.poke("too_high", clock == 2 + delay);
             monitor.rig.step();
             assert_eq!(monitor.rig.bench.peek("sample") == 1, clock < 3);
         }
-        assert_eq!(monitor.rig.bench.peek("trim_source") > 2048, delay == 5);
+        assert_eq!(monitor.rig.bench.peek("trim_source") < 2048, delay == 5);
+    }
+}
+
+#[test]
+fn a_reset_of_one_clock_at_any_time_starts_the_loops_again() {
+    let plan = plan([1, 1, 1], "ticks_per_clock = 8\n[calibration]\nstartup_slots = 20");
+    let line_clocks = plan.source.line_clocks();
+    let trims_after_a_reset_at = |clock| {
+        let mut bench = Rig::new(&plan).unwrap().bench;
+        bench.poke("too_low", true);
+        bench.run(clock);
+        bench.poke("aresetn", false);
+        bench.cycle();
+        bench.poke("aresetn", true);
+        let mut observe = |_| {
+            bench.cycle();
+            ["trim_source", "trim_sink", "calibration_fault"].map(|port| bench.peek(port))
+        };
+        (0..10 * line_clocks).map(&mut observe).collect::<Vec<_>>()
+    };
+    let fresh = trims_after_a_reset_at(0);
+    assert!(fresh[0] == [2048, 2048, 0] && fresh[fresh.len() - 1][0] > 2100);
+    for clock in 8 * line_clocks..9 * line_clocks {
+        assert!(trims_after_a_reset_at(clock) == fresh, "{clock}");
     }
 }

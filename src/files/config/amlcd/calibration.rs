@@ -66,6 +66,7 @@ pub(super) fn read(section: &Section, driver: &source::Settings) -> Result<Setti
         startup_slots: section.integer("startup_slots", 0..=1024, 0)?,
         trim_bits: section.integer("trim_bits", 6..=16, 12)?,
         dead_band: section.choice("comparators", &comparators, true)?,
+        comparator_test: section.flag("comparator_test", true)?,
     })
 }
 

@@ -46,6 +46,7 @@ pub(super) fn read(section: &Section, calibrated: bool, notes: &mut Vec<String>)
             noise_v: volts("comparator_noise_mv", 0.0..=1e3, 0.0)?,
             dead_band_v: volts("dead_band_mv", 0.0..=1e3, 1.0)?,
             stuck: section.optional_choice("stuck_comparator", &stuck)?,
+            stuck_high: section.choice("stuck_level", &[("high", true), ("low", false)], true)?,
         },
         seed: section.integer("seed", 0..=u32::MAX, 1)?.into(),
     })
