@@ -16,6 +16,8 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
     let maps_pixels = map.is_some_and(|map| map.eq_ignore_ascii_case("pixel"))
         && config.controller().side_streams().is_empty();
     let is_wide = common.format.pixels_per_clock > 1;
+    let has_many_loops = matches!(&config.setup, Setup::Amlcd(amlcd)
+        if amlcd.plan.calibration.as_ref().is_some_and(|stage| stage.loops > 1));
 
     let (key, remedy) = match shortage.resource {
         Resource::Pins => (
@@ -30,7 +32,27 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
         Resource::Multipliers | Resource::Logic if is_wide => {
             ("input.pixels_per_clock", "Take fewer pixels a clock")
         }
-        Resource::Memory | Resource::Multipliers if has("mla") => {
+        Resource::Memory if is_wide => (
+            "input.pixels_per_clock",
+            "Each pixel of a clock has its own copy of the tables. Take fewer pixels a clock, or \
+             choose fewer columns or `input.bits`",
+        ),
+        Resource::Multipliers if has("mla") => (
+            "mla.multipliers",
+            "Choose fewer, which makes a sweep longer, or leave out `[scan]` or `[uniformity]`",
+        ),
+        Resource::Logic if has("mla") => {
+            ("mla.multipliers", "Choose fewer, which makes a sweep longer, or fewer columns")
+        }
+        Resource::Logic if has_many_loops => {
+            ("calibration.loops", "Let more columns share a loop, or choose fewer columns")
+        }
+        Resource::Multipliers if has("uniformity") => (
+            "uniformity.levels",
+            "A single level takes the fewest multipliers, and so does `map = \"pixel\"`. Choose \
+             one of those, or set `channels = 1`",
+        ),
+        Resource::Memory if has("mla") => {
             ("mla.subframes", "Choose fewer subframes or a smaller panel, or leave `[mla]` out")
         }
         Resource::Multipliers if common.format.channels > 1 => {
@@ -44,4 +66,29 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
     };
     let larger = if shortage.resource == Resource::Pins { "" } else { ", or use a larger device" };
     Error::setting(key, format!("{}. {remedy}{larger}", shortage.numbers))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::presets;
+
+    #[test]
+    fn a_shortage_names_the_setting_that_causes_it() {
+        for (preset, resource, key) in [
+            ("amoled", Resource::Multipliers, "panel.channels"),
+            ("amoled-1080p", Resource::Memory, "panel.columns"),
+            ("amoled-4k", Resource::Memory, "input.pixels_per_clock"),
+            ("uniformity", Resource::Memory, "uniformity.map"),
+            ("uniformity", Resource::Multipliers, "uniformity.levels"),
+            ("pmoled-mla", Resource::Memory, "mla.subframes"),
+            ("pmoled-mla", Resource::Multipliers, "mla.multipliers"),
+            ("pmoled-mla", Resource::Logic, "mla.multipliers"),
+            ("amlcd", Resource::Logic, "calibration.loops"),
+        ] {
+            let config = Config::parse(presets::find(preset).unwrap()).unwrap();
+            let error = advise(&config, Shortage { resource, numbers: "too many".into() });
+            assert!(error.to_string().contains(key), "{preset} {resource:?}: {error}");
+        }
+    }
 }

@@ -30,7 +30,9 @@ impl Shortage {
     pub(crate) fn of_memory(sources: &Sources, device: &Device) -> Option<Self> {
         let kbit = memory_bits(sources).div_ceil(1000);
         let there = device.memory_bits().div_ceil(1000);
-        Self::of(Resource::Memory, kbit, there, "kbit of memory", device.name)
+        let mut shortage = Self::of(Resource::Memory, kbit, there, "kbit of memory", device.name)?;
+        shortage.numbers += " with all its LUTs counted as memory";
+        Some(shortage)
     }
 
     pub(super) fn of_cells(used: Area, device: &Device) -> Option<Self> {

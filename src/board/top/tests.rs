@@ -69,6 +69,7 @@ fn every_sound_stream_controller_passes() {
         ("ulx3s", format!("{CROSSTALK}[control]\nbus = 'axi4lite'\n[clock]\nmhz = 50")),
         ("arty-a7", format!("{CROSSTALK}store = 'field'\n[control]\nbus = 'wishbone'")),
         ("ulx3s", format!("{CROSSTALK}[input]\npixels_per_clock = 4")),
+        ("ulx3s", format!("{CROSSTALK}[uniformity]\n[uniformity.synthetic]")),
     ] {
         let config = config("amoled", &rest);
         let plan = plan(&config, board);
@@ -77,6 +78,7 @@ fn every_sound_stream_controller_passes() {
 }
 
 const PASSIVE: &str = "[pwm]\nbits = 4\nclocks_per_tick = 1\n[clock]\nmhz = 25\n";
+const MULTI_LINE: &str = "[mla]\nsubframes = 2\nsweeps = 2\n[scan]\n";
 const LCD: &str = "channels = 1\n[input]\nbits = 6\n[clock]\nmhz = 25\n\
     [source]\ntime_bits = 7\nticks_per_clock = 2\n[calibration]\nstartup_slots = 2\n";
 
@@ -86,6 +88,7 @@ fn every_sound_panel_driver_passes() {
     for (kind, rest) in [
         ("pmoled", format!("{PASSIVE}[control]\nbus = 'wishbone'")),
         ("pmoled", format!("{PASSIVE}[scan]\n").replace("bits = 4", "bits = 8")),
+        ("pmoled", format!("{PASSIVE}{MULTI_LINE}").replace("bits = 4", "bits = 8")),
         ("amlcd", format!("{LCD}{no_pins}[control]\nbus = 'axi4lite'")),
     ] {
         let config = config(kind, &rest);
