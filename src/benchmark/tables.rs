@@ -18,7 +18,7 @@ const TABLES: [Table; 6] = [
     ("paths", "Design | On | Critical path of the median seed", path),
     ("silicon", "Design | On | Cells | FFs | mm² | Macros | kbit in macros | Fmax, MHz", silicon),
     ("columns", "Design | On | LUTs a column | FFs a column", column),
-    ("engines", "Preset | Row | Rust | Verilator | Icarus", engines),
+    ("engines", "Preset | Row | Rust | Verilator | Icarus | Rust / Icarus", engines),
     ("commands", "Design | Command | Pixels | Seconds | MB", command),
 ];
 
@@ -70,9 +70,8 @@ fn column(finding: &Finding) -> Option<Vec<String>> {
 
 fn engines(finding: &Finding) -> Option<Vec<String>> {
     let Finding::Engines(rates) = finding else { return None };
-    Some(
-        [rates.rust, rates.verilator, rates.icarus].map(|rate| format!("{:.1}", rate / 1e3)).into(),
-    )
+    let [rust, verilator, icarus] = [rates.rust, rates.verilator, rates.icarus].map(|hz| hz / 1e3);
+    Some([rust, verilator, icarus, rust / icarus].map(|figure| format!("{figure:.1}")).into())
 }
 
 fn command(finding: &Finding) -> Option<Vec<String>> {
