@@ -1,5 +1,6 @@
 //! Lets the simulator leave a block out of the passes that only move values along wires.
 
+use super::inspect::{Role, for_each_signal};
 use rust_hdl::prelude::{Block, Logic, Probe};
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
@@ -16,20 +17,20 @@ pub(crate) fn skimming(passes: impl FnOnce()) {
     SKIMMING.set(false);
 }
 
-/// A block that one pass at the clock edge serves: its outputs, and those of every block inside
-/// it, are all registers. The Verilog is the same as without the wrapper.
+/// Runs a block only at the clock edge if that is enough: if its outputs, and those of every block
+/// inside it, are all registers. The simulation's result and the Verilog are the same either way.
 pub(crate) struct EdgeOnly<B> {
     block: B,
     holds: bool,
 }
 
-impl<B> EdgeOnly<B> {
+impl<B: Block> EdgeOnly<B> {
     pub(crate) fn new(block: B) -> Self {
-        Self::when(true, block)
-    }
-
-    /// For a block whose outputs are registers only if `holds`.
-    pub(crate) fn when(holds: bool, block: B) -> Self {
+        let mut holds = true;
+        for_each_signal(&block, |shape, _| {
+            holds &=
+                shape.role != Role::Output || shape.register.is_some() || shape.width == Some(0);
+        });
         Self { block, holds }
     }
 }
@@ -69,5 +70,18 @@ impl<B: Block> Block for EdgeOnly<B> {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         self.block.accept(name, probe);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hdl::Delay;
+
+    #[test]
+    fn a_block_with_a_combinational_output_is_never_left_out() {
+        let holds =
+            |clocks| EdgeOnly::new(vec![Delay::new(1, 1, 8), Delay::new(clocks, 1, 8)]).holds;
+        assert!(holds(2) && !holds(0));
     }
 }

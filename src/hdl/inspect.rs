@@ -186,16 +186,21 @@ impl Probe for StructureReader {
 /// Replaces `values` with the value of every signal in `block`, in the order of declaration. A
 /// net's place in that order is its `sample`.
 pub(crate) fn sample(block: &dyn Block, values: &mut Vec<i64>) {
-    struct Sampler<'a>(&'a mut Vec<i64>);
+    values.clear();
+    for_each_signal(block, |_, value| values.push(value));
+}
 
-    impl Probe for Sampler<'_> {
+/// Visits the shape and the value of every signal in `block`, in the order of declaration.
+pub(super) fn for_each_signal(block: &dyn Block, visit: impl FnMut(Shape, i64)) {
+    struct Visitor<F>(F);
+
+    impl<F: FnMut(Shape, i64)> Probe for Visitor<F> {
         fn visit_start_namespace(&mut self, _: &str, _: &dyn Block) {
-            if let Some(Offer::Signal { value, .. }) = OFFER.take() {
-                self.0.push(value);
+            if let Some(Offer::Signal { shape, value, .. }) = OFFER.take() {
+                self.0(shape, value);
             }
         }
     }
 
-    values.clear();
-    block.accept("", &mut Sampler(values));
+    block.accept("", &mut Visitor(visit));
 }

@@ -89,11 +89,10 @@ impl Crosstalk {
             corrected: Pixels::new(format, plan.settings.output_bits),
             raster: EdgeOnly::new(Raster::new(format)),
             counted_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
-            integrator: EdgeOnly::when(LineStore::is_memory(format), Integrator::new(plan)),
-            previous_totals: EdgeOnly::when(
-                LineStore::is_memory(format),
-                Vec::from_iter((!field).then(|| LineStore::new(format, plan.total_bits))),
-            ),
+            integrator: EdgeOnly::new(Integrator::new(plan)),
+            previous_totals: EdgeOnly::new(Vec::from_iter(
+                (!field).then(|| LineStore::new(format, plan.total_bits)),
+            )),
             totals_column: EdgeOnly::new(Vec::from_iter(
                 (!field).then(|| Delay::new(column_delay, 1, width_of(format.line_beats() - 1))),
             )),

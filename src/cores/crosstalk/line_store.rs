@@ -41,7 +41,7 @@ impl LineStore {
     pub(super) const LATENCY: usize = 3;
 
     /// Whether the line is long enough for a memory. Only then is `stored` registered.
-    pub(super) fn is_memory(format: VideoFormat) -> bool {
+    fn is_memory(format: VideoFormat) -> bool {
         format.line_beats() >= ROUND_TRIP
     }
 

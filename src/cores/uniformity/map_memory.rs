@@ -87,7 +87,7 @@ pub(super) struct MapMemory {
     pub(super) address: Lanes<Input>,
     /// By lane, entry and level; [`MapMemory::LATENCY`] clocks later, straight from registers.
     pub(super) gains: Lanes<Output>,
-    table: Vec<GainTable>,
+    table: EdgeOnly<Vec<GainTable>>,
     address_route: Vec<Route>,
     gain_route: Vec<Route>,
 }
@@ -129,7 +129,7 @@ impl MapMemory {
             tables: TableLoad::new(map),
             address: Lanes::new(sources, Input::new(Locator::address_bits(layout))),
             gains: Lanes::new(ports, Output::new(layout.gain_bits)),
-            table,
+            table: EdgeOnly::new(table),
             address_route,
             gain_route: (0..ports).map(gain).collect(),
         }

@@ -103,12 +103,12 @@ pub(crate) struct Uniformity {
     pub(crate) event: Lanes<Output<bool>>,
     /// Without a bus: high from such an event until the reset.
     pub(crate) map_error: Output<bool>,
-    locator: Locator,
+    locator: EdgeOnly<Locator>,
     memory: Vec<MapMemory>,
     stream: Vec<MapStream>,
-    lane: Vec<Subpixel>,
-    flags: Delay,
-    passing: Delay,
+    lane: EdgeOnly<Vec<Subpixel>>,
+    flags: EdgeOnly<Delay>,
+    passing: EdgeOnly<Delay>,
     down: Vec<Delay>,
     across: Vec<Delay>,
     channels: Const,
@@ -129,6 +129,8 @@ impl Uniformity {
             let delay = |shift| Delay::new(at - Locator::LATENCY, lanes, shift + 1);
             Vec::from_iter(Some(layout.block_shift()).filter(|&shift| shift > 0).map(delay))
         };
+        let subpixel = |lane| Subpixel::new(layout, map, lane % format.channels);
+        let to_limit = plan.latency() - Subpixel::LIMITING - Locator::LATENCY;
         let factor = Output::new(layout.gain_bits).registered().resets_to(layout.unity());
         Self {
             tables: TableLoad::new(map),
@@ -145,14 +147,12 @@ impl Uniformity {
             allow: Output::default(),
             event: Lanes::new(is_streamed.into(), Output::default()),
             map_error: ports.map_error.registered(),
-            locator: Locator::new(layout),
+            locator: EdgeOnly::new(Locator::new(layout)),
             memory: Vec::from_iter((!is_streamed).then(|| MapMemory::new(layout, map))),
             stream: Vec::from_iter(is_streamed.then(|| MapStream::new(layout, admit_to_entries))),
-            lane: (0..format.lanes())
-                .map(|lane| Subpixel::new(layout, map, lane % format.channels))
-                .collect(),
-            flags: Delay::with_reset(plan.latency(), 3, 1),
-            passing: Delay::new(plan.latency() - Subpixel::LIMITING - Locator::LATENCY, pixels, 1),
+            lane: EdgeOnly::new((0..format.lanes()).map(subpixel).collect()),
+            flags: EdgeOnly::new(Delay::with_reset(plan.latency(), 3, 1)),
+            passing: EdgeOnly::new(Delay::new(to_limit, pixels, 1)),
             down: distances(PICKED_AT, 1),
             across: distances(PICKED_AT + Interpolator::LATENCY, pixels),
             channels: Const::new(format.channels),
