@@ -113,7 +113,7 @@ fn replays_with_every_yosys(device: &str) {
 }
 
 fn uses_hard_blocks(area: Area) {
-    assert!(area.dsps >= 5 && area.brams >= 2 && area.luts < 900, "{area:?}");
+    assert!(area.dsps >= 5 && area.brams >= 2 && area.luts < 400, "{area:?}");
 }
 
 #[test]
@@ -131,9 +131,7 @@ fn the_ecp5_netlist_is_the_design() {
 #[test]
 #[ignore = "needs yosys and iverilog"]
 fn the_xilinx_netlist_is_the_design() {
-    uses_hard_blocks(
-        replay(&hard_blocks_run(), &Program::yosys().unwrap(), "xc7a35t", &[]).unwrap(),
-    );
+    replays_with_every_yosys("xc7a35t");
 }
 
 #[test]
