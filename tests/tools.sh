@@ -11,6 +11,7 @@ need icepack fpga-icestorm
 need ngspice ngspice
 need z3 z3
 need sta opensta
+need tclsh tcl
 need gcc gcc
 need g++ g++
 need make make
