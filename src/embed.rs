@@ -1,7 +1,7 @@
 //! The library's face: a configured controller, as Verilog or as a block in a rust-hdl design.
 
 use crate::files::config::Config;
-use crate::sim::Bench;
+use crate::sim::{Bench, Pin};
 use crate::verilog::{Direction, Port, Sources};
 use crate::{Error, Result, board};
 use rust_hdl::prelude::*;
@@ -177,10 +177,14 @@ fn serve(
     answers: &mpsc::Sender<Vec<bool>>,
 ) -> Result<()> {
     let mut bench = Bench::boxed(config.controller().block(), "core")?;
+    let pins = |ports: &[Port]| -> Result<Vec<Pin>> {
+        ports.iter().map(|port| bench.pin(&port.name)).collect()
+    };
+    let (input_pins, output_pins) = (pins(inputs)?, pins(outputs)?);
     for (edge, bits) in requests {
         let mut rest = bits.as_slice();
-        for port in inputs {
-            let (pin, lanes) = (bench.pin(&port.name)?, rest.chunks(port.lane_width as usize));
+        for (port, &pin) in inputs.iter().zip(&input_pins) {
+            let lanes = rest.chunks(port.lane_width as usize);
             for (lane, bits) in bench.lanes_mut(pin).iter_mut().zip(lanes) {
                 *lane = bits.iter().rev().fold(0, |value, bit| value << 1 | i64::from(*bit));
             }
@@ -191,9 +195,9 @@ fn serve(
         }
         bench.settle();
         let mut bits = Vec::new();
-        for port in outputs {
+        for (port, &pin) in outputs.iter().zip(&output_pins) {
             let end = bits.len() + port.width;
-            for value in bench.lanes(bench.pin(&port.name)?) {
+            for value in bench.lanes(pin) {
                 bits.extend((0..port.lane_width).map(|bit| value >> bit & 1 != 0));
             }
             bits.resize(end, false);

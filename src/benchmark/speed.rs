@@ -30,26 +30,25 @@ pub(super) struct CommandCost {
     pub(super) machine: String,
 }
 
-/// The controller with the test card at its input, again and again.
-fn fed(controller: &dyn Controller, prepare: fn(&mut Bench) -> Result<()>) -> Result<Rig> {
-    let mut bench = Bench::boxed(controller.block(), &controller.common().name)?;
-    prepare(&mut bench)?;
-    let mut rig = Rig::on(bench, controller)?;
+/// `rig` with the test card at its input, again and again.
+fn fed(mut rig: Rig, controller: &dyn Controller) -> Rig {
     rig.video.repeat = true;
     rig.send(&test_card(controller.common()));
-    Ok(rig)
+    rig
 }
 
-fn run(rig: &mut Rig, clocks: u64) -> Result<()> {
+fn run(rig: &mut Rig, clocks: u64) {
     (0..clocks).for_each(|_| rig.step());
     rig.output.iter_mut().for_each(|sink| sink.packets.clear());
-    Ok(())
 }
 
 fn rate(mut rig: Rig) -> Result<f64> {
     let mut clocks = REPLAYED_CLOCKS;
     loop {
-        let seconds = timed(|| run(&mut rig, clocks))?;
+        let seconds = timed(|| {
+            run(&mut rig, clocks);
+            Ok(())
+        })?;
         if seconds >= SECONDS {
             return Ok(clocks as f64 / seconds);
         }
@@ -58,11 +57,8 @@ fn rate(mut rig: Rig) -> Result<f64> {
 }
 
 fn icarus_rate(controller: &dyn Controller) -> Result<f64> {
-    let mut rig = fed(controller, |bench| {
-        bench.record();
-        Ok(())
-    })?;
-    run(&mut rig, REPLAYED_CLOCKS)?;
+    let mut rig = fed(Rig::recorded(controller)?, controller);
+    run(&mut rig, REPLAYED_CLOCKS);
     let (work, sources) = (tool::scratch()?, rig.bench.sources());
     let files = sources.write_to(work.path())?;
     let bench = rig.bench.recording().map(|recording| recording.test_bench(&sources.top, &[]));
@@ -77,9 +73,11 @@ fn icarus_rate(controller: &dyn Controller) -> Result<f64> {
 pub(super) fn engines(config: &str) -> Result<EngineRates> {
     let config = Config::parse(config)?;
     let controller = config.controller();
+    let mut compiled = Bench::boxed(controller.block(), &controller.common().name)?;
+    compiled.use_verilator()?;
     Ok(EngineRates {
-        rust: rate(fed(controller, |_| Ok(()))?)?,
-        verilator: rate(fed(controller, Bench::use_verilator)?)?,
+        rust: rate(fed(Rig::new(controller)?, controller))?,
+        verilator: rate(fed(Rig::on(compiled, controller)?, controller))?,
         icarus: icarus_rate(controller)?,
         machine: machine(),
     })

@@ -3,7 +3,7 @@
 
 use super::liveness::Liveness;
 use crate::hdl::netlist::{Body, Module, Name, NetId, Statement};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// Shorter lists are clearer written out.
@@ -149,14 +149,12 @@ fn split(statements: &[Statement], keys: &[Key]) -> BTreeMap<Key, Vec<Statement>
                 parts.entry(keys[*net]).or_default().push(Statement::Assign(*net, value.clone()));
             }
             Statement::If(condition, yes, no) => {
-                let (yes, mut no) = (split(yes, keys), split(no, keys));
-                let both: Vec<_> =
-                    yes.into_iter().map(|(key, yes)| (key, yes, no.remove(&key))).collect();
-                for (key, yes, no) in
-                    both.into_iter().chain(no.into_iter().map(|(k, no)| (k, vec![], Some(no))))
-                {
-                    let branch = Statement::If(condition.clone(), yes, no.unwrap_or_default());
-                    parts.entry(key).or_default().push(branch);
+                let (mut yes, mut no) = (split(yes, keys), split(no, keys));
+                let touched: BTreeSet<Key> = yes.keys().chain(no.keys()).copied().collect();
+                for key in touched {
+                    let [yes, no] =
+                        [&mut yes, &mut no].map(|side| side.remove(&key).unwrap_or_default());
+                    parts.entry(key).or_default().push(Statement::If(condition.clone(), yes, no));
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! The LCD source driver through the commands.
 
-use crate::support::Project;
+use crate::support::{Project, port};
 
 fn small_panel(more: &str) -> Project {
     Project::with(&format!("[panel]\nkind = 'amlcd'\ncolumns = 4\nrows = 3\n{more}"))
@@ -60,7 +60,6 @@ fn the_generated_core_has_the_promised_ports_and_passes_its_bench() {
         ("too_high", 1),
         ("too_low", 1),
     ] {
-        let port = manifest["ports"].as_array().unwrap().iter().find(|port| port["name"] == name);
-        assert_eq!(port.unwrap()["width"], width, "{name}");
+        assert_eq!(port(&manifest, name)["width"], width, "{name}");
     }
 }

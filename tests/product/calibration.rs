@@ -1,6 +1,6 @@
 //! The cross-talk table from test structures, and its reload as the panel ages.
 
-use crate::support::Project;
+use crate::support::{Project, number};
 use serde_json::Value;
 
 const PANEL: &str = "[panel]\nkind = 'amoled'\ncolumns = 10\nrows = 16\n[output]\nbits = 12\n\
@@ -31,10 +31,6 @@ fn measured(more: &str) -> Project {
     let strip = rows(&|volts| format!("{};{volts}\n", 5.0 * volts).replace('.', ","));
     project.write("strip.csv", format!("\u{feff}Current [µA];Voltage [V]\n{strip}"));
     project
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `init`, `gen` and `sim` as a user runs them.
 
-use crate::support::{Project, repository};
+use crate::support::{Project, port, repository};
 
 const SMALL: &str = "name = \"demo\"
 [panel]
@@ -76,8 +76,7 @@ fn gen_is_repeatable_and_names_everything_after_the_design() {
         (&manifest["format"], &manifest["top"], &manifest["white_code"]),
         (&1.into(), &"demo".into(), &2040.into())
     );
-    let ports = manifest["ports"].as_array().unwrap();
-    let data = ports.iter().find(|port| port["name"] == "m_axis_video_tdata").unwrap();
+    let data = port(&manifest, "m_axis_video_tdata");
     assert_eq!((&data["direction"], &data["width"]), (&"output".into(), &40.into()));
     for file in manifest["files"].as_array().unwrap() {
         let text = project.read(&format!("one/{}", file.as_str().unwrap()));

@@ -1,6 +1,6 @@
 //! Multi-line addressing from outside: `sim`, `gen` and the comparison with scikit-learn.
 
-use crate::support::{Project, repository};
+use crate::support::{Project, port, repository};
 
 fn panel(size: &str, sections: &str) -> Project {
     Project::with(&format!("[panel]\nkind = 'pmoled'\n{size}\n{sections}\n"))
@@ -78,8 +78,8 @@ fn the_generated_verilog_passes_its_test_bench() {
     let project = panel("columns = 3\nrows = 5", "[mla]\nsubframes = 2\nsweeps = 2");
     project.ok("gen panel.toml -o rtl");
     project.verify("rtl");
-    let ports = project.json("rtl/manifest.json")["ports"].as_array().unwrap().clone();
-    let width = |name: &str| &ports.iter().find(|port| port["name"] == name).unwrap()["width"];
+    let manifest = project.json("rtl/manifest.json");
+    let width = |name| &port(&manifest, name)["width"];
     assert_eq!([width("row_level"), width("line_scan"), width("pictures_shown")], [5 * 8, 1, 8]);
 }
 

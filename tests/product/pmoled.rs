@@ -1,6 +1,6 @@
 //! The passive-matrix controller, through the commands.
 
-use crate::support::Project;
+use crate::support::{Project, number, port};
 use serde_json::Value;
 
 fn panel(columns: usize, rows: usize, rest: &str) -> Project {
@@ -10,10 +10,6 @@ fn panel(columns: usize, rows: usize, rest: &str) -> Project {
 fn simulate(project: &Project, flags: &str) -> Value {
     project.ok(&format!("sim panel.toml -o out{flags}"));
     project.json("out/report.json")
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
 /// After over before.
@@ -159,9 +155,7 @@ fn a_users_bench_sums_the_picture_from_the_pins() {
         project.verify("out");
         project.write("light_tb.v", include_str!("pmoled_light_tb.v"));
         let manifest = project.json("out/manifest.json");
-        let ports = manifest["ports"].as_array().unwrap();
-        let reference = ports.iter().find(|port| port["name"] == "reference").unwrap();
-        let bits = number(&reference["width"]) as usize / channels;
+        let bits = number(&port(&manifest, "reference")["width"]) as usize / channels;
         let printed = project.shell(&format!(
             "iverilog -y out -o light light_tb.v -Plight_tb.{{COLUMNS={columns},ROWS={rows},\
              CHANNELS={channels},REFERENCE_BITS={bits}}}; vvp -n light"

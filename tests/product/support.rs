@@ -9,6 +9,16 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+/// The entry for the port `name` in a manifest.
+pub fn port<'a>(manifest: &'a Value, name: &str) -> &'a Value {
+    let mut ports = manifest["ports"].as_array().unwrap().iter();
+    ports.find(|port| port["name"] == name).unwrap_or_else(|| panic!("no port `{name}`"))
+}
+
 /// What a program did.
 pub struct Outcome {
     pub status: Option<i32>,

@@ -59,14 +59,7 @@ impl VideoTap {
         let has_output = output.lanes > 0;
         Self {
             access: Access::served(),
-            video: StreamPort {
-                tdata: Lanes::new(input.lanes, Output::new(input.bits).registered())
-                    .in_whole_bytes(),
-                tvalid: Output::flag(),
-                tuser: Output::flag(),
-                tlast: Output::flag(),
-                tready: Input::default(),
-            },
+            video: StreamPort::registered(input.lanes, input.bits),
             result: StreamPort::new(output.lanes, output.bits),
             in_word: Reg::up_to(input.beat_words() - 1),
             out_word: Reg::up_to(output.beat_words() - 1),

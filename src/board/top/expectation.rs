@@ -31,10 +31,10 @@ fn of_video(plan: &AmoledPlan, panel: &PanelPorts) -> (Expected, String) {
     on_wire.sort_by_key(|lane| format.wire_lane(*lane));
     let mut checksum = Checksum::new(panel.bits(Direction::Output));
     for before in [None, Some(&picture)] {
-        for (beat, codes) in plan.apply(&picture, before).codes.chunks(format.lanes()).enumerate() {
+        let shown = plan.apply(&picture, before);
+        for (codes, (first, last)) in shown.codes.chunks(format.lanes()).zip(format.marks()) {
             let data = on_wire.iter().map(|lane| (codes[*lane].into(), plan.output_bits));
-            let marks = [true, beat == 0, (beat + 1) % format.line_beats() == 0];
-            checksum.add(data.chain(marks.map(|mark| (mark.into(), 1))));
+            checksum.add(data.chain([true, first, last].map(|mark| (mark.into(), 1))));
         }
     }
     (checksum.finish(), "the first two frames".into())

@@ -67,13 +67,7 @@ impl TestPicture {
         let (last_beat, last_row) = (format.line_beats() - 1, format.rows - 1);
         let start = |pixel| Reg::new(bits + across.fraction_bits).resets_to(pixel * across.step);
         Self {
-            stream: StreamPort {
-                tdata: Lanes::new(format.lanes(), Output::new(bits).registered()).in_whole_bytes(),
-                tvalid: Output::flag(),
-                tuser: Output::flag(),
-                tlast: Output::flag(),
-                tready: Input::default(),
-            },
+            stream: StreamPort::registered(format.lanes(), bits),
             stop: Input::default(),
             beats_left: Reg::up_to(last_beat).resets_to(last_beat as i64),
             rows_left: Reg::up_to(last_row).resets_to(last_row as i64),

@@ -39,7 +39,7 @@ impl AmoledPlan {
         gamma.declare(&mut map);
         uniformity.iter().for_each(|stage| stage.plan.declare(&mut map));
         crosstalk.iter().for_each(|stage| stage.declare(&mut map));
-        let white_code = gamma.table.last().copied().unwrap_or(0);
+        let white_code = gamma.white();
         Self { common, output_bits, white_code, gamma, uniformity, crosstalk, map }
     }
 
@@ -53,7 +53,7 @@ impl AmoledPlan {
     }
 
     /// The integer model of the stages before the cross-talk corrector.
-    fn even_drive(&self, frame: &Frame) -> Frame {
+    pub(crate) fn even_drive(&self, frame: &Frame) -> Frame {
         let drive = self.gamma.apply(frame);
         match &self.uniformity {
             Some(stage) => stage.plan.correct(&drive),
@@ -75,7 +75,7 @@ impl AmoledPlan {
 /// For each channel, the output code that gives the peak current: white's, unless an analogue
 /// global factor changes the current that a code gives.
 pub(crate) fn peak_current_codes(gamma: &GammaPlan, uniformity: Option<&Calibration>) -> Vec<f64> {
-    let white = gamma.table.last().copied().unwrap_or(0) as f64;
+    let white = gamma.white() as f64;
     let factor = |channel| uniformity.map_or(1.0, |stage| stage.plan.analogue_factor(channel));
     (0..gamma.format.channels).map(|channel| white / factor(channel)).collect()
 }

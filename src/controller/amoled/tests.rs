@@ -15,7 +15,6 @@ pub(crate) fn plan(columns: usize, rows: usize, channels: usize, more: &str) -> 
         "[panel]\nkind = 'amoled'\ncolumns = {columns}\nrows = {rows}\nchannels = {channels}\n\
          [crosstalk]\nsegment_ohms = {ohms}\n{more}"
     );
-    #[allow(irrefutable_let_patterns)]
     let Setup::Amoled(setup) = Config::parse(&text).unwrap_or_else(|e| panic!("{e}")).setup else {
         unreachable!()
     };

@@ -49,14 +49,6 @@ impl PmoledPlan {
                 }
             }
         }
-        let mut rows: Vec<&[f64]> = light.chunks(columns * channels).collect();
-        if pwm.flip_vertical {
-            rows.reverse();
-        }
-        let mirrored = |row: &[f64]| match pwm.flip_horizontal {
-            true => row.rchunks(channels).flatten().copied().collect(),
-            false => row.to_vec(),
-        };
-        Some(rows.into_iter().flat_map(mirrored).collect())
+        Some((0..light.len()).map(|subpixel| light[pwm.place(subpixel)]).collect())
     }
 }

@@ -40,14 +40,10 @@ pub(super) struct LineStore {
 impl LineStore {
     pub(super) const LATENCY: usize = 3;
 
-    /// Whether the line is long enough for a memory. Only then is `stored` registered.
-    fn is_memory(format: VideoFormat) -> bool {
-        format.line_beats() >= ROUND_TRIP
-    }
-
     pub(super) fn new(format: VideoFormat, width: u32) -> Self {
         let (words, lanes) = (format.line_beats(), format.lanes());
-        let long = Self::is_memory(format);
+        // Only a line that is long enough for a memory has `stored` registered.
+        let long = words >= ROUND_TRIP;
         let registers = if long { 0 } else { words * lanes };
         let column = || Reg::data(width_of(words - 1));
         Self {

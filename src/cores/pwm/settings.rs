@@ -125,9 +125,14 @@ impl PwmSettings {
         (row * self.columns + column) * self.channels + channel
     }
 
+    /// Clocks for which a white pixel is on when rows have equal times.
+    pub(crate) fn white_clocks(&self) -> i64 {
+        self.white_code() * self.timing.clocks_per_tick
+    }
+
     /// `column_on × reference`, summed over a refresh, for a white pixel at full contrast.
     pub(crate) fn white_charge(&self) -> i64 {
-        self.white_code() * self.timing.clocks_per_tick * WHITE_REFERENCE
+        self.white_clocks() * WHITE_REFERENCE
     }
 
     /// Clocks in a refresh with equal row times. A row that is over before the next one has been

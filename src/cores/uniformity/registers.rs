@@ -184,11 +184,7 @@ impl UniformityPlan {
         let (lanes, format) = (self.layout.stream_lanes(), self.layout.format);
         (lanes > 0).then(|| {
             let values = self.tables.grids[0].gains.iter().map(|&gain| gain.into()).collect();
-            let mark = |beat: usize| (beat == 0, (beat + 1).is_multiple_of(format.line_beats()));
-            (
-                "s_axis_map",
-                Packet { lanes, values, marks: (0..format.frame_beats()).map(mark).collect() },
-            )
+            ("s_axis_map", Packet { lanes, values, marks: format.marks().collect() })
         })
     }
 

@@ -21,7 +21,6 @@ fn plan(columns: usize, rows: usize, channels: usize, more: &str) -> AmoledPlan 
     );
     match Config::parse(&text).unwrap_or_else(|error| panic!("{error}")).setup {
         Setup::Amoled(setup) => setup.plan,
-        #[allow(unreachable_patterns)]
         _ => unreachable!(),
     }
 }

@@ -24,6 +24,11 @@ impl GammaPlan {
         Self { format, input_bits, drive_bits: width_of(white), table }
     }
 
+    /// The drive of the largest code.
+    pub(crate) fn white(&self) -> i64 {
+        self.table[self.table.len() - 1]
+    }
+
     /// Declares a table for each channel, so that software can also balance the white.
     pub(crate) fn declare(&self, map: &mut RegisterMap) {
         for channel in 0..self.format.channels {

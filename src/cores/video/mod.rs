@@ -44,6 +44,12 @@ impl VideoFormat {
         self.line_beats() * self.rows
     }
 
+    /// `tuser` and `tlast` of each beat of a frame.
+    pub(crate) fn marks(self) -> impl Iterator<Item = (bool, bool)> {
+        let line = self.line_beats();
+        (0..self.frame_beats()).map(move |beat| (beat == 0, beat % line == line - 1))
+    }
+
     /// Codes in a line.
     pub(crate) fn electrodes(&self) -> usize {
         self.columns * self.channels
@@ -89,6 +95,19 @@ impl<F: Kind, B: Kind> StreamPort<F, B> {
             tuser: Signal::default().only_if(present),
             tlast: Signal::default().only_if(present),
             tready: Signal::default().only_if(present),
+        }
+    }
+}
+
+impl StreamPort<Out, In> {
+    /// The port of a source that drives it from registers.
+    pub(crate) fn registered(lanes: usize, bits: u32) -> Self {
+        Self {
+            tdata: Lanes::new(lanes, Output::new(bits).registered()).in_whole_bytes(),
+            tvalid: Output::flag(),
+            tuser: Output::flag(),
+            tlast: Output::flag(),
+            tready: Input::default(),
         }
     }
 }

@@ -21,17 +21,14 @@ impl Packet {
         for (index, code) in frame.codes.iter().enumerate() {
             values[format.wire_lane(index)] = (*code).into();
         }
-        let line = format.line_beats();
-        let marks = (0..line * frame.rows).map(|beat| (beat == 0, beat % line == line - 1));
+        let marks = VideoFormat { rows: frame.rows, ..format }.marks();
         Self { lanes: format.lanes(), values, marks: marks.collect() }
     }
 
     /// The frame, if this is exactly one of `format` with every mark in its place.
     pub(crate) fn to_frame(&self, format: VideoFormat) -> Option<Frame> {
         let VideoFormat { columns, rows, channels, .. } = format;
-        let line = format.line_beats();
-        let marks = (0..format.frame_beats()).map(|beat| (beat == 0, beat % line == line - 1));
-        marks.eq(self.marks.iter().copied()).then(|| {
+        format.marks().eq(self.marks.iter().copied()).then(|| {
             let codes = (0..self.values.len()).map(|i| self.values[format.wire_lane(i)] as u16);
             Frame { columns, rows, channels, codes: codes.collect() }
         })

@@ -9,16 +9,14 @@ use crate::controller::amoled::{AmoledPlan, peak_current_codes};
 use crate::cores::control::Bus;
 use crate::cores::video::GammaPlan;
 use crate::hdl::mask;
-use crate::panel::amoled::Panel;
 
 /// An active-matrix OLED controller and its panel.
 #[derive(Debug, Clone)]
 pub(crate) struct AmoledSetup {
     pub(crate) plan: AmoledPlan,
     pub(crate) gamma: f64,
-    /// The supply lines and devices. Without `[crosstalk]` they are ideal.
-    pub(crate) supply: Option<Panel>,
-    /// Where those values came from, and what they become with age.
+    /// The supply lines and devices, where their values came from, and what they become with age.
+    /// Without it they are ideal.
     pub(crate) crosstalk: Option<CrosstalkSection>,
 }
 
@@ -52,11 +50,6 @@ impl AmoledSetup {
                 section.plan(&common, &peak_current_codes(&table, even.as_ref()), peak, bits)
             })
             .transpose()?;
-        Ok(Self {
-            plan: AmoledPlan::new(common, bits, table, even, stage),
-            gamma,
-            supply: crosstalk.as_ref().map(|section| section.panel.clone()),
-            crosstalk,
-        })
+        Ok(Self { plan: AmoledPlan::new(common, bits, table, even, stage), gamma, crosstalk })
     }
 }

@@ -39,9 +39,7 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     }
 
     // What the corrector is asked to deliver is what leaves the stages before it.
-    let mut uncorrected = plan.clone();
-    uncorrected.crosstalk = None;
-    let wanted = uncorrected.apply(&picture, None);
+    let wanted = plan.even_drive(&picture);
     let errors = |panel: &Panel, drive: &Frame| -> Vec<f64> {
         let white = plan.white_code as f64;
         let light = setup.delivered(panel, drive);

@@ -47,7 +47,7 @@ pub(super) fn report_errors(plan: &AmoledPlan, light: &Light, report: &mut Repor
     }
 
     let map = |caption, errors: &[f32]| {
-        Map::new(caption, format.columns, format.rows, errors.chunks(format.channels).map(largest))
+        Map::new(caption, format.columns, format.rows, errors.iter().copied())
     };
     let maps = [map("Without correction", &before), map("With correction", &after)];
     report.maps("Error in the light", "% of white", maps);

@@ -16,7 +16,7 @@ impl AmoledSetup {
     pub(super) fn light(&self, drive: &Frame, is_corrected: bool) -> Vec<f64> {
         let (white, calibration) = (self.plan.white_code as u16, self.plan.uniformity.as_ref());
         let stage = calibration.map(|calibration| &calibration.plan).filter(|_| is_corrected);
-        let mut light = match &self.supply {
+        let mut light = match self.crosstalk.as_ref().map(|section| &section.panel) {
             Some(supply) if is_corrected => self.delivered(supply, drive),
             Some(supply) => supply.light(drive, white),
             None => drive.codes.iter().map(|&code| f64::from(code) / f64::from(white)).collect(),

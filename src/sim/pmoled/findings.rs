@@ -17,7 +17,7 @@ fn mean_light(refreshes: &[Measured]) -> Vec<f64> {
     (0..refreshes[0].light.len()).map(|i| mean(refreshes, |refresh| refresh.light[i])).collect()
 }
 
-fn ratio(before: f64, after: f64) -> Option<f64> {
+pub(super) fn ratio(before: f64, after: f64) -> Option<f64> {
     (before > 0.0).then(|| after / before)
 }
 

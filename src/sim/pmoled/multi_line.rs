@@ -44,9 +44,9 @@ impl<'a> Feed<'a> {
     /// Runs to the end of the next frame's first refresh.
     fn next(&mut self) -> Result<Arrival> {
         let bench = &self.watch.rig.bench;
-        let pins = ["frame_start", "pictures_shown", "line_scan"].map(|name| bench.pin(name));
-        let [frame_start, pictures_shown, line_scan] = pins;
-        let (frame_start, pictures_shown, line_scan) = (frame_start?, pictures_shown?, line_scan?);
+        let frame_start = bench.pin("frame_start")?;
+        let pictures_shown = bench.pin("pictures_shown")?;
+        let line_scan = bench.pin("line_scan")?;
         let plan = &self.setup.plan;
         let deadline = bench.clocks() + plan.latency_clocks();
         let period = plan.display.refresh_clocks() as u64;

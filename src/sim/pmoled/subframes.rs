@@ -1,5 +1,6 @@
 //! The report on multi-line addressing: what it costs in quality, and what it saves in stress.
 
+use super::findings::ratio;
 use super::multi_line::Arrival;
 use super::{Refresh, Wear};
 use crate::Frame;
@@ -42,7 +43,7 @@ impl Quality {
 
 /// Charges by subpixel as light, where 1 is the colour's white at its contrast.
 fn in_whites(pwm: &PwmSettings, charges: Vec<f64>) -> Vec<f64> {
-    let white_clocks = pwm.white_code() * pwm.timing.clocks_per_tick;
+    let white_clocks = pwm.white_clocks();
     let whites = pwm.contrast.iter().map(|contrast| (contrast * white_clocks).max(1) as f64);
     charges.into_iter().zip(whites.cycle()).map(|(charge, white)| charge / white).collect()
 }
@@ -82,7 +83,7 @@ fn peak_pixel_current(refresh: &Refresh, pwm: &PwmSettings) -> f64 {
 /// The largest sum over a refresh of time × (mean current in the slot)² that any one subpixel has,
 /// where a white one under line scan has 1.
 fn worst_ageing(refresh: &Refresh, pwm: &PwmSettings) -> f64 {
-    let white_clocks = (pwm.white_code() * pwm.timing.clocks_per_tick) as f64;
+    let white_clocks = pwm.white_clocks() as f64;
     let electrodes = pwm.columns * pwm.channels;
     let mut ageing = vec![0.0; pwm.rows * electrodes];
     for slot in &refresh.slots {
@@ -105,11 +106,10 @@ pub(super) fn report_stress(
     report: &mut Report,
 ) {
     let pwm = &setup.plan.display.pwm;
-    let pixel = |refresh| peak_pixel_current(refresh, pwm);
-    let label = "Peak pixel current";
-    report.comparison("peak_pixel_current", label, "× white", pixel(before), pixel(after));
-    let ratio = (pixel(before) > 0.0).then(|| pixel(after) / pixel(before));
-    report.figure("peak_current_ratio", "Peak pixel current against line scan", "", ratio);
+    let [by_rows, by_subframes] = [before, after].map(|refresh| peak_pixel_current(refresh, pwm));
+    report.comparison("peak_pixel_current", "Peak pixel current", "× white", by_rows, by_subframes);
+    let label = "Peak pixel current against line scan";
+    report.figure("peak_current_ratio", label, "", ratio(by_rows, by_subframes));
     let column = |refresh: &Refresh| {
         let references = refresh.slots.iter().flat_map(|slot| &slot.references);
         references.max().map_or(0.0, |&most| most as f64 / WHITE_REFERENCE as f64)

@@ -42,8 +42,7 @@ impl<'a> Watch<'a> {
         self.rig.step();
         let finished = self.probe.watch(&self.rig.bench)?;
         let measured = finished.map(|pins| {
-            let pwm = &self.plan.display.pwm;
-            let white_clocks = (pwm.white_code() * pwm.timing.clocks_per_tick) as f64;
+            let white_clocks = self.plan.display.pwm.white_clocks() as f64;
             let (clocks, energy) = self.panel.take();
             Measured { pins, light: clocks.iter().map(|lit| lit / white_clocks).collect(), energy }
         });

@@ -17,7 +17,7 @@ pub(crate) struct Wear {
 impl Wear {
     /// For each channel.
     pub(crate) fn of(refresh: &Refresh, pwm: &PwmSettings) -> Vec<Self> {
-        let all_rows = pwm.active_rows as i64 * pwm.white_code() * pwm.timing.clocks_per_tick;
+        let all_rows = pwm.active_rows as i64 * pwm.white_clocks();
         let mut wear = vec![Self::default(); pwm.channels];
         for slot in &refresh.slots {
             let clocks = slot.driven_clocks(&pwm.timing) as f64;

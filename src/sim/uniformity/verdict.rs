@@ -6,7 +6,7 @@ use crate::Result;
 use crate::controller::Controller;
 use crate::cores::control::TableSet;
 use crate::cores::uniformity::UniformityPlan;
-use crate::cores::uniformity::calibration::{Application, Calibration, Reading};
+use crate::cores::uniformity::calibration::{Application, Calibration, Findings, Reading};
 use crate::files::tables;
 use crate::report::{Report, readable};
 use crate::sim::Verdict;
@@ -75,8 +75,9 @@ impl<'a> Trial<'a> {
     /// Calibrates the panel for `application` and judges the result, which it also gives.
     fn hold(calibration: &Calibration, application: &'a Application) -> (Self, UniformityPlan) {
         let (survey, panel) = (&calibration.survey, MeasuredPanel::of(calibration));
-        let mut plan = calibration.plan.clone();
-        let targets = survey.calibrate(&application.policy, &mut plan).targets;
+        let UniformityPlan { layout, bypass, .. } = &calibration.plan;
+        let (tables, Findings { targets, .. }) = survey.calibrate(layout, &application.policy);
+        let plan = UniformityPlan { layout: layout.clone(), tables, bypass: bypass.clone() };
         let format = plan.layout.format;
         let mut is_faulty = vec![false; format.electrodes() * format.rows];
         let (mut spread, mut calibrated) = (0.0f64, 0);

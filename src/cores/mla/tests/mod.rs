@@ -8,20 +8,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{MlaPlan, MlaSettings};
 use crate::Frame;
-use crate::cores::pwm::SlotFormat;
+use crate::cores::pwm::{PwmSettings, SlotFormat};
 
 /// A panel of `(columns, rows, channels)` with 8-bit PWM.
 fn line_scan((columns, rows, channels): (usize, usize, usize)) -> SlotFormat {
-    SlotFormat {
-        columns,
-        rows,
-        channels,
-        subframes: 0,
-        bits: 8,
-        fraction_bits: 0,
-        headroom_bits: 0,
-        level_bits: 0,
-    }
+    SlotFormat::line_scan(&PwmSettings::new(columns, rows, channels))
 }
 
 fn plan(size: (usize, usize, usize), change: impl FnOnce(&mut MlaSettings)) -> MlaPlan {

@@ -10,7 +10,7 @@ mod solve;
 pub(crate) use self::screen::{Faults, Reading, Screened};
 pub(crate) use self::solve::Findings;
 
-use super::{Tables, UniformityPlan};
+use super::{Layout, Tables, UniformityPlan};
 
 /// The panel showing one flat grey.
 #[derive(Debug, Clone)]
@@ -46,19 +46,16 @@ impl Survey {
         faults
     }
 
-    /// Puts into `plan` the tables that `policy` gives. Without measurements they change nothing.
-    pub fn calibrate(&self, policy: &Policy, plan: &mut UniformityPlan) -> Findings {
+    /// The tables that `policy` gives. Without measurements they change nothing.
+    pub fn calibrate(&self, layout: &Layout, policy: &Policy) -> (Tables, Findings) {
         if self.levels.is_empty() {
-            plan.tables = Tables::unity(&plan.layout);
-            return Findings::default();
+            return (Tables::unity(layout), Findings::default());
         }
         let calibrated = || self.levels.iter().filter(|level| level.is_calibrated);
-        let channels: Vec<Vec<&Screened>> = (0..plan.layout.format.channels)
+        let channels: Vec<Vec<&Screened>> = (0..layout.format.channels)
             .map(|channel| calibrated().map(|level| &level.channels[channel]).collect())
             .collect();
-        let findings;
-        (plan.tables, findings) = solve::solve(&plan.layout, policy, &channels);
-        findings
+        solve::solve(layout, policy, &channels)
     }
 }
 

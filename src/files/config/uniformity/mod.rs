@@ -10,8 +10,8 @@ mod tests;
 
 use super::Section;
 use crate::Result;
+use crate::cores::uniformity::UniformityPlan;
 use crate::cores::uniformity::calibration::Calibration;
-use crate::cores::uniformity::{Tables, UniformityPlan};
 use crate::cores::video::GammaPlan;
 
 /// Reads the section, if there is one, for a stage that follows `gamma` and gives drives of
@@ -30,19 +30,16 @@ pub(crate) fn read(
         policy::read(&section, gamma, sources.brightest_code())?;
     let survey = sources.load(&section, gamma)?;
 
-    let mut plan = UniformityPlan { tables: Tables::unity(&layout), layout, bypass };
-    let findings = survey.calibrate(&policy, &mut plan);
-    let white_level = largest_code(gamma);
-    let white_drive = gamma.table[usize::from(white_level)];
+    let (tables, findings) = survey.calibrate(&layout, &policy);
     Ok(Some(Calibration {
-        plan,
+        plan: UniformityPlan { layout, tables, bypass },
         survey,
         findings,
         policy,
         ageing,
         applications,
-        white_level,
-        white_drive,
+        white_level: largest_code(gamma),
+        white_drive: gamma.white(),
     }))
 }
 

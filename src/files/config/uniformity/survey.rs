@@ -165,7 +165,7 @@ impl<'a> Sources<'a> {
         let (mut maps, active) = match synthetic {
             None => camera.load(section, &files, format, &mut survey)?,
             Some(panel) => {
-                let white = gamma.table[usize::from(largest_code(gamma))] as f64;
+                let white = gamma.white() as f64;
                 let drives: Vec<f64> = greys.iter().map(|grey| grey.drive as f64 / white).collect();
                 let measure =
                     |channel| panel.measure(format.columns, format.rows, channel, &drives);
