@@ -1,7 +1,7 @@
 //! The library's face: a configured controller, as Verilog or as a block in a rust-hdl design.
 
-use crate::files::config::Config;
-use crate::sim::{Bench, Pin};
+use crate::config::Config;
+use crate::engine::{Bench, Pin};
 use crate::verilog::{Direction, Port, Sources};
 use crate::{Error, Result, board};
 use rust_hdl::prelude::*;

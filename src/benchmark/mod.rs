@@ -9,8 +9,8 @@ mod rows;
 mod speed;
 mod tables;
 
-use crate::files::output::replace_file;
-use crate::files::text;
+use crate::formats::output::replace_file;
+use crate::formats::text;
 use crate::{Error, Result};
 use circuits::{CircuitResult, PerColumn};
 pub(crate) use rows::Row;

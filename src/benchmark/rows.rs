@@ -3,10 +3,10 @@
 use crate::Result;
 use crate::board::flow::Project;
 use crate::board::{Board, BoardPlan, Device, Reference, core_sources};
-use crate::cores::pwm::{ColumnDriver, DriverSettings, Order};
-use crate::cores::source::{ColumnBank, Grid};
-use crate::files::config::Config;
-use crate::files::presets::{self, PRESETS};
+use crate::config::Config;
+use crate::config::presets::{self, PRESETS};
+use crate::cores::outputs::lcd::driver::{ColumnBank, Grid};
+use crate::cores::outputs::passive::pwm::{ColumnDriver, DriverSettings, Order};
 use crate::hdl::AsBlock;
 use crate::hdl::netlist::Netlist;
 use crate::verilog::Sources;

@@ -1,9 +1,10 @@
 //! How fast the engines and the commands run.
 
 use super::clock::{machine, peak_megabytes, timed};
-use crate::controller::Controller;
-use crate::files::config::Config;
-use crate::sim::{Bench, Rig, test_card};
+use crate::config::Config;
+use crate::engine::Bench;
+use crate::pipeline::Controller;
+use crate::sim::{Rig, test_card};
 use crate::{Error, Result, tool};
 use serde::{Deserialize, Serialize};
 use std::process::Command;

@@ -2,8 +2,8 @@
 
 use super::flow::{Resource, Shortage};
 use crate::Error;
-use crate::cores::crosstalk::Store;
-use crate::files::config::{Config, Setup};
+use crate::config::{Config, Setup};
+use crate::cores::stages::crosstalk::Store;
 
 /// The refusal for `shortage`, at the setting that would help most.
 pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
@@ -71,7 +71,7 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::files::presets;
+    use crate::config::presets;
 
     #[test]
     fn a_shortage_names_the_setting_that_causes_it() {

@@ -1,7 +1,7 @@
 //! A board's file: its chip, its oscillator and its pins.
 
 use super::{Device, Family};
-use crate::files::config::{Document, Section};
+use crate::config::{Document, Section};
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;

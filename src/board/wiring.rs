@@ -2,7 +2,7 @@
 
 use super::flow::{Resource, Shortage};
 use super::{Board, advise};
-use crate::files::config::Config;
+use crate::config::Config;
 use crate::verilog::{Direction, Port};
 use crate::{Error, Result};
 

@@ -1,10 +1,10 @@
 //! `paneldrive calibrate`.
 
 use super::say;
+use crate::config::Config;
 use crate::cores::control::TableSet;
-use crate::files::config::Config;
-use crate::files::output::OutputFolder;
-use crate::files::tables;
+use crate::formats::output::OutputFolder;
+use crate::formats::tables;
 use crate::report::Report;
 use crate::sim::Verdict;
 use crate::{Error, Result};

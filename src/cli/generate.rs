@@ -3,10 +3,10 @@
 use super::{say, synth, warn};
 use crate::Result;
 use crate::board::{Board, BoardPlan, flow};
+use crate::config::Config;
 use crate::cores::control::TableSet;
-use crate::files::config::Config;
-use crate::files::output::OutputFolder;
-use crate::files::tables;
+use crate::formats::output::OutputFolder;
+use crate::formats::tables;
 use crate::sim::exercise;
 use crate::verilog::{package, registers};
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! `paneldrive init`.
 
 use super::say;
-use crate::files::config::nearest;
-use crate::files::output::write_new_file;
-use crate::files::presets::{self, PRESETS};
+use crate::config::nearest;
+use crate::config::presets::{self, PRESETS};
+use crate::formats::output::write_new_file;
 use crate::{Error, Result};
 use std::path::PathBuf;
 

@@ -1,9 +1,9 @@
 //! `paneldrive link`.
 
 use crate::board::link::{Link, VideoLayout};
+use crate::config::{Config, nearest};
 use crate::cores::control::{Field, Register, RegisterPort};
-use crate::files::config::{Config, nearest};
-use crate::files::{output, picture, tables};
+use crate::formats::{output, picture, tables};
 use crate::verilog::Port;
 use crate::{Error, Result};
 use indicatif::ProgressBar;

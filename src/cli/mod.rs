@@ -8,7 +8,7 @@ pub(crate) mod link;
 mod simulate;
 mod synth;
 
-use crate::files::config::Config;
+use crate::config::Config;
 use crate::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;

@@ -1,9 +1,9 @@
 //! `paneldrive sim`.
 
 use super::say;
-use crate::files::config::Config;
-use crate::files::output::OutputFolder;
-use crate::files::picture;
+use crate::config::Config;
+use crate::formats::output::OutputFolder;
+use crate::formats::picture;
 use crate::report::Report;
 use crate::sim::{Engine, Run, test_card};
 use crate::{Error, Result};

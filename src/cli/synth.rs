@@ -3,8 +3,8 @@
 use super::{say, warn};
 use crate::board::flow::Project;
 use crate::board::{Board, BoardPlan, Device, advise, core_sources};
-use crate::files::config::Config;
-use crate::files::output::OutputFolder;
+use crate::config::Config;
+use crate::formats::output::OutputFolder;
 use crate::{Error, Result};
 use indicatif::{ProgressBar, ProgressFinish};
 use std::path::PathBuf;

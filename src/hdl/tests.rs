@@ -2,7 +2,7 @@
 
 use super::netlist::Netlist;
 use super::prelude::*;
-use crate::sim::{Bench, cosim};
+use crate::engine::{Bench, cosim};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -4,7 +4,7 @@ use colorous::Gradient;
 
 use super::number::{extent, on_scale};
 use super::picture::{Picture, block, reduction};
-use crate::files::output::OutputFolder;
+use crate::formats::output::OutputFolder;
 use crate::{Frame, Result};
 
 /// The colour of a pixel that has no value; neither scale comes near it.

@@ -26,7 +26,7 @@ pub(crate) use self::number::readable;
 pub(crate) use self::picture::{Picture, gamma_coded};
 pub(crate) use self::plot::Plot;
 use crate::Result;
-use crate::files::output::OutputFolder;
+use crate::formats::output::OutputFolder;
 
 /// The version of `report.json`.
 const FORMAT: u32 = 1;

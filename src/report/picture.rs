@@ -2,8 +2,8 @@
 
 use base64::Engine;
 
-use crate::files::output::OutputFolder;
-use crate::files::picture::encode_png;
+use crate::formats::output::OutputFolder;
+use crate::formats::picture::encode_png;
 use crate::{Frame, Result};
 
 /// The page holds a reduced copy of anything with a longer side, so that it stays small.

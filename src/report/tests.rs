@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::Frame;
-use crate::files::picture;
+use crate::formats::picture;
 
 fn sample(text: &str) -> Report {
     let frame = Frame::from_fn(4, 2, 3, |x, y, _| (x * 60 + y) as u16);

@@ -1,8 +1,8 @@
 //! A master for either register bus.
 
-use super::{Bench, Pin};
 use crate::Result;
 use crate::cores::control::Bus;
+use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
 use std::collections::VecDeque;
 

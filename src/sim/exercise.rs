@@ -1,9 +1,9 @@
 //! The run behind the test bench that `gen` writes.
 
 use super::{Pauses, Rig};
-use crate::controller::Controller;
 use crate::cores::control::standard::{ERROR, INTERRUPT_ENABLE, SIGNATURE, SIZE, STATUS};
 use crate::cores::video::{Packet, VideoFormat};
+use crate::pipeline::Controller;
 use crate::verilog::Direction;
 use crate::{Frame, Result};
 use rand::{Rng, SeedableRng};

@@ -1,12 +1,13 @@
 //! A controller on a bench, with a driver on each of its streams and on its bus.
 
 use super::bus::BusMaster;
-use super::{Bench, Sink, Source};
-use crate::controller::Controller;
+use super::{Receiver, Sender};
 use crate::cores::control::standard::{CONTROL, ENABLE};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::video::{Packet, VideoFormat};
+use crate::engine::Bench;
 use crate::hdl::AsBlock;
+use crate::pipeline::Controller;
 use crate::{Error, Frame, Result};
 use indicatif::ProgressBar;
 
@@ -17,11 +18,11 @@ const BUS_PATIENCE: u64 = 1 << 19;
 /// pins from `bench` after it, and set any inputs of the panel's own before it.
 pub(crate) struct Rig<B: AsBlock + ?Sized = dyn AsBlock> {
     pub(crate) bench: Bench<B>,
-    pub(crate) video: Source,
+    pub(crate) video: Sender,
     /// On `m_axis_video`, if the controller has one.
-    pub(crate) output: Option<Sink>,
+    pub(crate) output: Option<Receiver>,
     /// One for each of [`Controller::side_streams`], repeating its packet.
-    pub(crate) side: Vec<Source>,
+    pub(crate) side: Vec<Sender>,
     pub(crate) bus: Option<BusMaster>,
     pub(crate) progress: ProgressBar,
     format: VideoFormat,
@@ -46,7 +47,7 @@ impl<B: AsBlock + ?Sized> Rig<B> {
     pub(crate) fn on(mut bench: Bench<B>, controller: &dyn Controller) -> Result<Self> {
         let mut side = Vec::new();
         for (prefix, packet) in controller.side_streams() {
-            let mut source = Source::new(&bench, prefix)?;
+            let mut source = Sender::new(&bench, prefix)?;
             source.repeat = true;
             source.push(packet);
             side.push(source);
@@ -54,8 +55,8 @@ impl<B: AsBlock + ?Sized> Rig<B> {
         let bus = BusMaster::new(&mut bench, controller.common().bus)?;
         bench.reset();
         Ok(Self {
-            video: Source::new(&bench, "s_axis_video")?,
-            output: Sink::new(&bench, "m_axis_video").ok(),
+            video: Sender::new(&bench, "s_axis_video")?,
+            output: Receiver::new(&bench, "m_axis_video").ok(),
             side,
             bus,
             progress: ProgressBar::hidden(),

@@ -1,9 +1,10 @@
 //! One `sim` run: what the user asked for, and what each kind of panel makes of it.
 
-use super::{Bench, Rig, Waveform};
-use crate::controller::Controller;
-use crate::files::config::Setup;
-use crate::files::output::OutputFolder;
+use super::Rig;
+use crate::config::Setup;
+use crate::engine::{Bench, Waveform};
+use crate::formats::output::OutputFolder;
+use crate::pipeline::Controller;
 use crate::report::Report;
 use crate::{Error, Frame, Result};
 use indicatif::{ProgressBar, ProgressStyle};

@@ -1,8 +1,8 @@
 //! The two ends of an AXI4-Stream.
 
-use super::{Bench, Pin};
 use crate::Result;
 use crate::cores::video::Packet;
+use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -48,7 +48,7 @@ impl Pauses {
 }
 
 /// Sends packets into a port. Call `drive` before each clock and `observe` after it.
-pub(crate) struct Source {
+pub(crate) struct Sender {
     pins: StreamPins,
     queue: VecDeque<Rc<Packet>>,
     beat: usize,
@@ -60,7 +60,7 @@ pub(crate) struct Source {
     pub(crate) sent: u64,
 }
 
-impl Source {
+impl Sender {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, prefix: &str) -> Result<Self> {
         Ok(Self {
             pins: StreamPins::of(bench, prefix)?,
@@ -115,7 +115,7 @@ impl Source {
 
 /// Takes what a port sends, a packet for each `tuser`. Call `drive` before each clock and `observe`
 /// after it.
-pub(crate) struct Sink {
+pub(crate) struct Receiver {
     pins: StreamPins,
     pub(crate) pauses: Pauses,
     /// The last one may still be growing.
@@ -124,7 +124,7 @@ pub(crate) struct Sink {
     pub(crate) received: u64,
 }
 
-impl Sink {
+impl Receiver {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, prefix: &str) -> Result<Self> {
         let pins = StreamPins::of(bench, prefix)?;
         Ok(Self { pins, pauses: Pauses::new(0.0, 0), packets: Vec::new(), received: 0 })

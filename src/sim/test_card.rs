@@ -1,7 +1,7 @@
 //! The built-in picture.
 
 use crate::Frame;
-use crate::controller::Common;
+use crate::pipeline::Common;
 
 /// Colour bars above a grey ramp, above a white disc and a black one on a field that shades from
 /// colour to colour.

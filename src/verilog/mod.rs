@@ -13,6 +13,6 @@ mod statements;
 mod testbench;
 
 #[cfg(test)]
-pub(crate) use sources::Source;
+pub(crate) use sources::ModuleText;
 pub(crate) use sources::{Direction, Port, Sources};
 pub(crate) use testbench::Recording;

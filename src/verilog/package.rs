@@ -1,7 +1,7 @@
 //! The files that let a design drop into a project: the manifest and the FuseSoC core.
 
 use super::Sources;
-use crate::controller::Controller;
+use crate::pipeline::Controller;
 use serde_json::json;
 
 /// The version of `manifest.json`.

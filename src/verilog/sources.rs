@@ -65,7 +65,7 @@ impl Port {
 
 /// One Verilog module, which goes in a file of its own name.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Source {
+pub(crate) struct ModuleText {
     pub(crate) module: String,
     pub(crate) text: String,
     /// How often the design instantiates the module.
@@ -74,7 +74,7 @@ pub(crate) struct Source {
     pub(crate) memory: Option<MemoryShape>,
 }
 
-impl Source {
+impl ModuleText {
     pub(crate) fn file_name(&self) -> String {
         format!("{}.v", self.module)
     }
@@ -86,7 +86,7 @@ pub(crate) struct Sources {
     pub(crate) top: String,
     pub(crate) ports: Vec<Port>,
     /// Each module after those it instantiates; the top is last.
-    pub(crate) modules: Vec<Source>,
+    pub(crate) modules: Vec<ModuleText>,
 }
 
 impl Sources {
@@ -100,7 +100,7 @@ impl Sources {
 
     /// Writes the files into `folder`, which exists, and returns their paths.
     pub(crate) fn write_to(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let write = |source: &Source| {
+        let write = |source: &ModuleText| {
             let path = folder.join(source.file_name());
             std::fs::write(&path, &source.text).map_err(|cause| Error::file(&path, cause))?;
             Ok(path)
@@ -113,7 +113,7 @@ impl Sources {
 struct Library {
     prefix: String,
     names: Names,
-    modules: Vec<Source>,
+    modules: Vec<ModuleText>,
     /// A module's place in `modules`, by its text without its name.
     known: HashMap<String, usize>,
 }
@@ -135,7 +135,7 @@ impl Library {
                 );
                 let source = wrapped(&format!("{header}{text}\n`default_nettype wire\n"));
                 self.known.insert(text, self.modules.len());
-                self.modules.push(Source {
+                self.modules.push(ModuleText {
                     module,
                     text: source,
                     instances: 0,

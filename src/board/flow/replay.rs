@@ -2,9 +2,9 @@
 
 use super::{Program, Project, Shortage};
 use crate::board::{Area, Device, Family};
+use crate::engine::{Bench, cosim};
 use crate::hdl::AsBlock;
-use crate::sim::{Bench, cosim};
-use crate::verilog::{Source, Sources};
+use crate::verilog::{ModuleText, Sources};
 use crate::{Error, Result, tool};
 
 /// Advice that names no setting.
@@ -49,7 +49,7 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
     let gates = std::fs::read_to_string(work.path().join("gates.v")).unwrap();
 
     let source =
-        |module: &str, text| Source { module: module.into(), text, instances: 1, memory: None };
+        |module: &str, text| ModuleText { module: module.into(), text, instances: 1, memory: None };
     let mut modules = vec![source("gates", gates), source("hard_cells", hard_cells())];
     if project.device.family == Family::Asic {
         modules.extend(project.sources.modules.iter().filter(|m| m.memory.is_some()).cloned());

@@ -3,9 +3,9 @@
 use super::replay::{plain, replay};
 use super::*;
 use crate::board::{Device, Reference};
+use crate::engine::Bench;
 use crate::hdl::netlist::Netlist;
 use crate::hdl::prelude::*;
-use crate::sim::Bench;
 use crate::verilog::Sources;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -12,8 +12,8 @@
 //! sequence number of the one before is answered again but not carried out again, so the host may
 //! always retry.
 
-use crate::controller::Controller;
 use crate::cores::video::Packet;
+use crate::pipeline::Controller;
 use crate::verilog::Port;
 
 pub(super) const END: u8 = 0xC0;

@@ -2,9 +2,9 @@
 
 use super::socket::drive_port;
 use crate::board::wiring::PanelPorts;
-use crate::controller::Common;
 use crate::cores::video::StreamPort;
 use crate::hdl::prelude::*;
+use crate::pipeline::Common;
 
 /// Passes the test picture until the host offers a beat, and from the end of that frame the host's
 /// video. Of the controller's output, the host sees only the frames that it sent.

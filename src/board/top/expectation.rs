@@ -3,9 +3,9 @@
 use super::picture::test_picture;
 use super::self_test::{Checksum, Expected};
 use crate::board::wiring::PanelPorts;
-use crate::controller::Controller;
-use crate::controller::amoled::AmoledPlan;
-use crate::files::config::{Config, Setup};
+use crate::config::{Config, Setup};
+use crate::pipeline::Controller;
+use crate::pipeline::amoled::AmoledPlan;
 use crate::sim::Rig;
 use crate::verilog::Direction;
 use crate::{Error, Result};

@@ -17,7 +17,7 @@ use super::constraints::{self, Placement};
 use super::flow::{Pinout, Project, Shortage};
 use super::wiring::{self, Connection, PanelPorts};
 use super::{Board, advise, link};
-use crate::files::config::Config;
+use crate::config::Config;
 use crate::hdl::netlist::Netlist;
 use crate::report::Report;
 use crate::verilog::{Direction, Sources};

@@ -1,13 +1,13 @@
 //! One set of ports for every kind of controller.
 
 use crate::board::wiring::{PANEL_PORTS, PanelPorts};
-use crate::controller::amlcd::Amlcd;
-use crate::controller::amoled::Amoled;
-use crate::controller::pmoled::Pmoled;
+use crate::config::{Config, Setup};
 use crate::cores::control::{AxiLitePort, WishbonePort};
 use crate::cores::video::StreamPort;
-use crate::files::config::{Config, Setup};
 use crate::hdl::prelude::*;
+use crate::pipeline::amlcd::Amlcd;
+use crate::pipeline::amoled::Amoled;
+use crate::pipeline::pmoled::Pmoled;
 use crate::verilog::{Direction, Port};
 
 /// Holds a controller of any kind, and lays its panel's ports out as two rows of bits.

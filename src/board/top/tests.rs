@@ -5,7 +5,8 @@ use super::*;
 use crate::board::flow::Program;
 use crate::board::flow::replay::replay;
 use crate::cores::video::{Packet, VideoFormat};
-use crate::sim::{Bench, Pauses, Rig, Sink, cosim};
+use crate::engine::{Bench, cosim};
+use crate::sim::{Pauses, Receiver, Rig};
 
 fn config(kind: &str, rest: &str) -> Config {
     let text = format!("name = 'tiny'\n[panel]\nkind = '{kind}'\ncolumns = 8\nrows = 6\n{rest}");
@@ -47,7 +48,7 @@ fn the_picture_is_the_host_s_and_stops_between_frames() {
         let format = VideoFormat { columns, rows, channels, pixels_per_clock };
         let mut bench = Bench::new(TestPicture::new(format, 8), "picture").unwrap();
         bench.reset();
-        let mut sink = Sink::new(&bench, "stream").unwrap();
+        let mut sink = Receiver::new(&bench, "stream").unwrap();
         sink.pauses = Pauses::new(0.3, 1);
         for clock in 0..500 {
             bench.poke("stop", clock > 200);

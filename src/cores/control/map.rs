@@ -3,11 +3,11 @@
 
 use crate::hdl::{mask, width_of};
 
-/// Words in a small table's slot.
-pub(super) const SLOT_BITS: u32 = 12;
+/// Words in a small table's page.
+pub(super) const PAGE_BITS: u32 = 12;
 /// Words in a large map's window.
 pub(super) const WINDOW_BITS: u32 = 20;
-const FIRST_SLOT: u32 = 0x1_0000;
+const FIRST_PAGE: u32 = 0x1_0000;
 
 /// How software reaches the registers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -150,13 +150,13 @@ pub(crate) struct Table {
 
 impl Table {
     /// The most entries of a small table on a bus.
-    pub(crate) const SMALL: usize = 1 << SLOT_BITS;
+    pub(crate) const SMALL: usize = 1 << PAGE_BITS;
     /// The most entries of a large map on a bus.
     pub(crate) const LARGE: usize = 1 << WINDOW_BITS;
 
-    /// A small table in `slot` (0 to 59), read through a [`Lookup`](super::Lookup).
-    pub(crate) fn small(slot: usize, name: &str, width: u32, domain: Domain, about: &str) -> Self {
-        let address = FIRST_SLOT + ((slot as u32) << (SLOT_BITS + 2));
+    /// A small table in `page` (0 to 59), read through a [`Lookup`](super::Lookup).
+    pub(crate) fn small(page: usize, name: &str, width: u32, domain: Domain, about: &str) -> Self {
+        let address = FIRST_PAGE + ((page as u32) << (PAGE_BITS + 2));
         Self { address, domain: Some(domain), ..Self::large(0, name, width, about) }
     }
 
@@ -191,7 +191,7 @@ impl Table {
 ///
 /// Addresses are promises to users, so each core has its own:
 ///
-/// | Core | Registers | Slots | Windows |
+/// | Core | Registers | Pages | Windows |
 /// |---|---|---|---|
 /// | every controller | 0x000 | | |
 /// | gamma | | 0–2 | |

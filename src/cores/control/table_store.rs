@@ -1,6 +1,6 @@
 //! The tables' side of the bus.
 
-use super::map::{SLOT_BITS, WINDOW_BITS};
+use super::map::{PAGE_BITS, WINDOW_BITS};
 use super::{RegisterMap, Table, TableLoad};
 use crate::hdl::prelude::*;
 
@@ -36,7 +36,7 @@ pub(super) struct TableStore {
     pub(super) load: TableLoad<Out>,
     staging: Vec<Ram>,
     table_hit: Named<Reg<bool>>,
-    table_slot: Named<Const>,
+    table_page: Named<Const>,
     table_entries: Named<Const>,
     table_start: Named<Const>,
     map_hit: Named<Reg<bool>>,
@@ -51,7 +51,7 @@ pub(super) struct TableStore {
     fetched: Reg<bool>,
     fetched_place: Reg,
     last_place: Const,
-    slot_bits: Const,
+    page_bits: Const,
     window_bits: Const,
 }
 
@@ -105,7 +105,7 @@ impl TableStore {
                 .iter()
                 .map(|(table, _)| (table.name.clone(), Reg::default()))
                 .collect(),
-            table_slot: small(|table, _| table.address as usize >> (SLOT_BITS + 2)),
+            table_page: small(|table, _| table.address as usize >> (PAGE_BITS + 2)),
             table_entries: small(|table, _| table.contents.len()),
             table_start: small(|_, start| start),
             map_hit: maps.iter().map(|table| (table.name.clone(), Reg::default())).collect(),
@@ -119,7 +119,7 @@ impl TableStore {
             fetched: Reg::default(),
             fetched_place: Reg::data(width_of(last_place)),
             last_place: Const::new(last_place),
-            slot_bits: Const::new(SLOT_BITS),
+            page_bits: Const::new(PAGE_BITS),
             window_bits: Const::new(WINDOW_BITS),
         }
     }
@@ -131,14 +131,14 @@ impl Logic for TableStore {
         comment!("Stages the small tables and copies them to their idle banks.");
         self.any_table.next = false;
         for i in 0..self.table_hit.len() {
-            self.table_hit[i].next = self.address.val() >> self.slot_bits.val()
-                == self.table_slot[i].val()
-                && self.address.val() & ((1 << self.slot_bits.val()) - 1)
+            self.table_hit[i].next = self.address.val() >> self.page_bits.val()
+                == self.table_page[i].val()
+                && self.address.val() & ((1 << self.page_bits.val()) - 1)
                     < self.table_entries[i].val();
             self.any_table.next = self.any_table.val() || self.table_hit[i].val();
             if self.table_hit[i].val() {
                 self.place.next = self.table_start[i].val()
-                    | (self.address.val() & ((1 << self.slot_bits.val()) - 1));
+                    | (self.address.val() & ((1 << self.page_bits.val()) - 1));
             }
         }
         self.any_map.next = false;

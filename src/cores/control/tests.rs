@@ -2,10 +2,11 @@
 
 use super::standard::*;
 use super::{RegisterPort, TableSet};
-use crate::controller::Controller;
-use crate::controller::amoled::AmoledPlan;
-use crate::controller::amoled::tests::{drain, noise, plan};
-use crate::sim::{Rig, cosim};
+use crate::engine::cosim;
+use crate::pipeline::Controller;
+use crate::pipeline::amoled::AmoledPlan;
+use crate::pipeline::amoled::tests::{drain, noise, plan};
+use crate::sim::Rig;
 
 const BUSES: [&str; 2] = ["axi4lite", "wishbone"];
 

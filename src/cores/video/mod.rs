@@ -1,18 +1,12 @@
 //! Video in and out, and the stream that runs between the stages of a controller.
 //!
 //! Inside a controller pixels never stall: every stage has a fixed latency and takes a beat on
-//! any clock. Back-pressure acts in one place, where [`VideoInput`] admits a beat only if the store
+//! any clock. Back-pressure acts in one place, where the input admits a beat only if the store
 //! at the pipeline's end has room for it.
 
-mod gamma;
-mod input;
-mod output;
 mod packet;
 mod raster;
 
-pub(crate) use gamma::{Gamma, GammaPlan};
-pub(crate) use input::VideoInput;
-pub(crate) use output::VideoOutput;
 pub(crate) use packet::Packet;
 pub(crate) use raster::{Position, Raster};
 
@@ -68,7 +62,7 @@ impl VideoFormat {
         lane / self.channels * self.channels + (lane + 2) % self.channels
     }
 
-    fn wire_lanes(&self) -> Vec<Const> {
+    pub(crate) fn wire_lanes(&self) -> Vec<Const> {
         (0..self.lanes()).map(|lane| Const::new(self.wire_lane(lane))).collect()
     }
 }

@@ -1,13 +1,13 @@
 //! The DC that alternating pictures leave on a pixel, with and without the phase swap.
 
 use super::display::Display;
-use crate::controller::Common;
-use crate::controller::amlcd::AmlcdPlan;
+use crate::config::AmlcdSetup;
 use crate::cores::control::Bus;
-use crate::cores::source::{Grid, Settings, Timing};
+use crate::cores::outputs::lcd::driver::{Grid, Settings, Timing};
 use crate::cores::video::VideoFormat;
-use crate::files::config::AmlcdSetup;
 use crate::panel::amlcd::Panel;
+use crate::pipeline::Common;
+use crate::pipeline::amlcd::AmlcdPlan;
 use crate::report::Report;
 use crate::sim::Rig;
 use crate::{Frame, Result};

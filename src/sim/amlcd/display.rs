@@ -1,9 +1,10 @@
 //! The controller's pins joined to the panel model, clock by clock.
 
-use crate::controller::amlcd::AmlcdPlan;
-use crate::cores::calibration;
+use crate::cores::outputs::lcd::trim;
+use crate::engine::Pin;
 use crate::panel::amlcd::{Array, Design, Feedback, Panel, Pins, Sensing, Wiring};
-use crate::sim::{Pin, Rig};
+use crate::pipeline::amlcd::AmlcdPlan;
+use crate::sim::Rig;
 use crate::{Error, Frame, Result};
 
 /// Samples after which the analogue loop, which has no lock flag, is taken to have settled.
@@ -85,7 +86,7 @@ impl Display {
             probed: [middle, (middle + 1).min(format.electrodes() - 1)],
             frame_clocks: 0,
             line_clocks,
-            patience: (plan.slots().at_startup + plan.frame_lines() + 4) * 2 * line_clocks,
+            patience: (plan.trim_lines().at_startup + plan.frame_lines() + 4) * 2 * line_clocks,
             frame_start: pin("frame_start")?,
             row_select: pin("row_select")?,
             precharge: pin("precharge")?,
@@ -153,7 +154,7 @@ impl Closed {
     fn new(
         rig: &Rig,
         plan: &AmlcdPlan,
-        stage: &calibration::Settings,
+        stage: &trim::Settings,
         panel: &Panel,
         untrimmed: Array,
     ) -> Result<Self> {

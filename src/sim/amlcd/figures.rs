@@ -1,7 +1,7 @@
 //! What a picture on the panel looks like, in numbers.
 
 use crate::Frame;
-use crate::files::config::AmlcdSetup;
+use crate::config::AmlcdSetup;
 use crate::panel::amlcd::Array;
 
 /// A picture as a panel shows it. Pixels given up to the calibration are in no figure.

@@ -1,8 +1,8 @@
 //! What the calibration loops did.
 
 use super::display::Closed;
-use crate::cores::calibration::Mode;
-use crate::files::config::AmlcdSetup;
+use crate::config::AmlcdSetup;
+use crate::cores::outputs::lcd::trim::Mode;
 use crate::panel::amlcd::Feedback;
 use crate::report::{Plot, Report};
 

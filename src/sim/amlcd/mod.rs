@@ -9,7 +9,7 @@ mod tests;
 
 use super::{Run, Scenario};
 use crate::Result;
-use crate::files::config::AmlcdSetup;
+use crate::config::AmlcdSetup;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded, readable};
 use display::Display;
 use figures::Shown;
@@ -24,7 +24,7 @@ const SETTLING: f64 = 7.0;
 impl Scenario for AmlcdSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
         let schedule = run.schedule(2);
-        let lines = self.plan.slots().at_startup + schedule.len() * self.plan.frame_lines();
+        let lines = self.plan.trim_lines().at_startup + schedule.len() * self.plan.frame_lines();
         let rig = run.rig(&self.plan, (lines * self.plan.source.line_clocks()) as u64)?;
         let mut display = Display::new(rig, &self.plan, &self.panel)?;
         for &picture in &schedule {

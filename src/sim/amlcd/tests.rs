@@ -4,7 +4,7 @@ use super::dc;
 use super::display::Display;
 use super::figures::Shown;
 use crate::Frame;
-use crate::files::config::AmlcdSetup;
+use crate::config::AmlcdSetup;
 use crate::sim::Rig;
 
 /// A monochrome panel on a short grid. `more` follows the `[source]` section.

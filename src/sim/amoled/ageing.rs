@@ -1,12 +1,12 @@
 //! The panel ages, its cross-talk returns, and a table reloaded in mid-video cures it again.
 
-use crate::controller::Controller;
-use crate::controller::amoled::AmoledPlan;
+use crate::config::{AmoledSetup, corrector_for};
 use crate::cores::control::standard::{STATUS, UPDATE_PENDING};
 use crate::cores::control::{RegisterPort, TableSet};
-use crate::cores::crosstalk::CrosstalkPlan;
-use crate::files::config::{AmoledSetup, corrector_for};
+use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::panel::amoled::Panel;
+use crate::pipeline::Controller;
+use crate::pipeline::amoled::AmoledPlan;
 use crate::report::{Map, Plot, Report};
 use crate::sim::{Rig, Run};
 use crate::{Error, Frame, Result};

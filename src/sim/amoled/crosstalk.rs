@@ -1,7 +1,7 @@
 //! How far the light is from the target, without and with correction.
 
 use super::Light;
-use crate::controller::amoled::AmoledPlan;
+use crate::pipeline::amoled::AmoledPlan;
 use crate::report::{Map, Plot, Report, readable};
 
 /// Each subpixel's error, in percent of white.

@@ -6,10 +6,10 @@ mod structures;
 mod uniformity;
 
 use super::{Rig, Run, Scenario, Verdict};
-use crate::controller::amoled::AmoledPlan;
-use crate::cores::crosstalk::Store;
+use crate::config::AmoledSetup;
+use crate::cores::stages::crosstalk::Store;
 use crate::cores::video::Packet;
-use crate::files::config::AmoledSetup;
+use crate::pipeline::amoled::AmoledPlan;
 use crate::report::{Picture, Report, gamma_coded};
 use crate::{Error, Frame, Result};
 use std::rc::Rc;

@@ -1,8 +1,8 @@
 //! `calibrate` for the cross-talk table: what the test structures gave, and how well it fits.
 
+use crate::config::{AmoledSetup, Structures, device_coupling};
 use crate::cores::control::Bus;
-use crate::files::config::{AmoledSetup, Structures, device_coupling};
-use crate::files::structures::{OledFit, Reading, StripFit, TransistorFit};
+use crate::fit::structures::{OledFit, Reading, StripFit, TransistorFit};
 use crate::panel::amoled::Device;
 use crate::report::{Plot, Report, readable};
 use crate::sim::Verdict;

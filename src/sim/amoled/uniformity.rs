@@ -1,9 +1,9 @@
 //! The light of an uneven panel, and flat greys through the whole controller.
 
 use super::clock_through;
-use crate::cores::crosstalk::Store;
-use crate::cores::uniformity::UniformityPlan;
-use crate::files::config::AmoledSetup;
+use crate::config::AmoledSetup;
+use crate::cores::stages::crosstalk::Store;
+use crate::cores::stages::uniformity::UniformityPlan;
 use crate::panel::amoled::Panel;
 use crate::report::Report;
 use crate::sim::Run;

@@ -2,8 +2,8 @@
 
 use super::{Measured, Wear};
 use crate::Frame;
-use crate::cores::pwm::{PwmSettings, WHITE_REFERENCE};
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
 use crate::panel::pmoled::Energy;
 use crate::report::{Picture, Plot, Report, gamma_coded, readable};
 

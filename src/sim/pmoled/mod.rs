@@ -13,9 +13,9 @@ pub(crate) use watch::{Measured, Watch};
 pub(crate) use wear::Wear;
 
 use super::{Run, Scenario, Verdict};
-use crate::controller::Controller;
-use crate::controller::pmoled::PmoledPlan;
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::pipeline::Controller;
+use crate::pipeline::pmoled::PmoledPlan;
 use crate::report::Report;
 use crate::{Error, Result};
 

@@ -1,8 +1,8 @@
 //! `sim` with multi-line addressing: successive frames, each judged on its first refresh.
 
 use super::{Measured, Watch, findings, subframes};
-use crate::cores::mla::{MlaPlan, Model};
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::cores::outputs::passive::multi_line::{MlaPlan, Model};
 use crate::report::Report;
 use crate::sim::Run;
 use crate::{Error, Frame, Result};

@@ -1,9 +1,9 @@
 //! Reads a passive-matrix controller's pins, holds them to the safety rules, and sums them.
 
-use crate::cores::pwm::{ActiveLow, Timing};
+use crate::cores::outputs::passive::pwm::{ActiveLow, Timing};
+use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
 use crate::panel::pmoled::{Pins, shares};
-use crate::sim::{Bench, Pin};
 use crate::{Error, Result};
 
 /// A stretch of clocks with the same rows selected.

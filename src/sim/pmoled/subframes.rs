@@ -4,10 +4,10 @@ use super::findings::ratio;
 use super::multi_line::Arrival;
 use super::{Refresh, Wear};
 use crate::Frame;
-use crate::controller::pmoled::PmoledPlan;
-use crate::cores::pwm::{PwmSettings, WHITE_REFERENCE};
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
 use crate::panel::pmoled::shares;
+use crate::pipeline::pmoled::PmoledPlan;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded};
 
 /// The PSNR that stands for no error at all.

@@ -1,8 +1,8 @@
 //! The light of an uneven passive panel, and flat greys through the whole controller.
 
 use super::{Measured, Watch};
-use crate::controller::pmoled::PmoledPlan;
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::pipeline::pmoled::PmoledPlan;
 use crate::report::Report;
 use crate::sim::Run;
 use crate::sim::uniformity::{Flat, MeasuredPanel, describe};

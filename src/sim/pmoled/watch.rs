@@ -1,10 +1,10 @@
 //! A controller, its pins and its panel, clocked together.
 
 use super::{Probe, Refresh};
-use crate::controller::pmoled::PmoledPlan;
-use crate::cores::pwm::WHITE_REFERENCE;
-use crate::files::config::PmoledSetup;
+use crate::config::PmoledSetup;
+use crate::cores::outputs::passive::pwm::WHITE_REFERENCE;
 use crate::panel::pmoled::{Energy, Panel};
+use crate::pipeline::pmoled::PmoledPlan;
 use crate::sim::Rig;
 use crate::{Error, Frame, Result};
 

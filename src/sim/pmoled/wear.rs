@@ -1,7 +1,7 @@
 //! How hard a refresh drives each colour.
 
 use super::Refresh;
-use crate::cores::pwm::{PwmSettings, WHITE_REFERENCE};
+use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
 use crate::panel::pmoled::shares;
 
 /// One colour's stress. A slot's *drive* is the mean current of its brightest pixel, where a white

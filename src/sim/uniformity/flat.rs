@@ -2,8 +2,8 @@
 
 use super::MeasuredPanel;
 use crate::Frame;
-use crate::cores::uniformity::UniformityPlan;
-use crate::cores::uniformity::calibration::Level;
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::gains::Level;
 
 /// Each subpixel's light at one grey, in any unit, without and with the correction.
 pub(crate) struct Flat {

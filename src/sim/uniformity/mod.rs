@@ -9,8 +9,8 @@ pub(crate) use report::describe;
 pub(crate) use verdict::calibrate;
 
 use crate::Frame;
-use crate::cores::uniformity::UniformityPlan;
-use crate::cores::uniformity::calibration::{Calibration, Target};
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::gains::{FittedGains, Target};
 use crate::panel::mura::{Mura, Sample};
 
 /// The panel of a calibration, with every measured level, calibrated or not. If nothing was
@@ -20,7 +20,7 @@ pub(crate) struct MeasuredPanel<'a> {
 }
 
 impl<'a> MeasuredPanel<'a> {
-    pub fn of(calibration: &'a Calibration) -> Self {
+    pub fn of(calibration: &'a FittedGains) -> Self {
         let levels = &calibration.survey.levels;
         let channel = |channel: usize| {
             let samples = levels.iter().map(|level| {
@@ -55,8 +55,8 @@ impl<'a> MeasuredPanel<'a> {
     }
 
     /// What the calibration wants each subpixel's [`MeasuredPanel::efficiency`] to be at `drive`.
-    pub fn wanted_efficiency(&self, calibration: &Calibration, drive: &Frame) -> Vec<f64> {
-        let Calibration { plan, findings, policy, .. } = calibration;
+    pub fn wanted_efficiency(&self, calibration: &FittedGains, drive: &Frame) -> Vec<f64> {
+        let FittedGains { plan, findings, policy, .. } = calibration;
         // One pixel without readings, which is therefore the average.
         let ideal = |drive: f64, mean: f64| Sample { drive, luminance: &[f32::NAN], mean };
         let curve = |(panel, targets): (&Mura, &Vec<f64>)| Mura {

@@ -2,8 +2,8 @@
 
 use super::flat::{Evenness, Flat};
 use crate::Result;
-use crate::cores::uniformity::MapKind;
-use crate::cores::uniformity::calibration::{Calibration, Level};
+use crate::cores::stages::uniformity::MapKind;
+use crate::fit::gains::{FittedGains, Level};
 use crate::report::{Map, Plot, Report, readable};
 use serde_json::json;
 
@@ -18,10 +18,10 @@ struct Spread<'a> {
 /// the panel's light at one of them.
 pub(crate) fn describe(
     report: &mut Report,
-    calibration: &Calibration,
+    calibration: &FittedGains,
     mut show: impl FnMut(&Level) -> Result<Flat>,
 ) -> Result<()> {
-    let Calibration { plan, survey, .. } = calibration;
+    let FittedGains { plan, survey, .. } = calibration;
     let (layout, format) = (&plan.layout, plan.layout.format);
     let kind = match layout.map {
         MapKind::Pixel => "a map per pixel".into(),
@@ -94,8 +94,8 @@ fn add_spreads(report: &mut Report, spreads: &[Spread]) {
     }
 }
 
-fn add_findings(report: &mut Report, calibration: &Calibration) {
-    let Calibration { survey, findings, policy, ageing, .. } = calibration;
+fn add_findings(report: &mut Report, calibration: &FittedGains) {
+    let FittedGains { survey, findings, policy, ageing, .. } = calibration;
     report.figure("least_gain", "Least gain", "", findings.least_gain);
     report.figure("greatest_gain", "Greatest gain", "", findings.greatest_gain);
     let (low, high) = calibration.bits_needed();

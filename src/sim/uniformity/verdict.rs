@@ -3,11 +3,11 @@
 use super::flat::{Evenness, Flat};
 use super::{MeasuredPanel, describe};
 use crate::Result;
-use crate::controller::Controller;
 use crate::cores::control::TableSet;
-use crate::cores::uniformity::UniformityPlan;
-use crate::cores::uniformity::calibration::{Application, Calibration, Findings, Reading};
-use crate::files::tables;
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::gains::{Application, Findings, FittedGains, Reading};
+use crate::formats::tables;
+use crate::pipeline::Controller;
 use crate::report::{Report, readable};
 use crate::sim::Verdict;
 use serde_json::json;
@@ -15,7 +15,7 @@ use serde_json::json;
 /// Reports on the calibration of `controller`'s stage. The panel is rejected if applications are
 /// named and it suits none of them.
 pub(crate) fn calibrate(
-    calibration: &Calibration,
+    calibration: &FittedGains,
     controller: &dyn Controller,
     report: &mut Report,
 ) -> Result<Verdict> {
@@ -73,7 +73,7 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// Calibrates the panel for `application` and judges the result, which it also gives.
-    fn hold(calibration: &Calibration, application: &'a Application) -> (Self, UniformityPlan) {
+    fn hold(calibration: &FittedGains, application: &'a Application) -> (Self, UniformityPlan) {
         let (survey, panel) = (&calibration.survey, MeasuredPanel::of(calibration));
         let UniformityPlan { layout, bypass, .. } = &calibration.plan;
         let (tables, Findings { targets, .. }) = survey.calibrate(layout, &application.policy);

@@ -2,12 +2,12 @@
 
 use crate::board::top::BoardTop;
 use crate::board::{Board, BoardPlan};
-use crate::controller::Controller;
-use crate::controller::amoled::AmoledPlan;
+use crate::config::{Config, Setup};
 use crate::cores::control::TableSet;
-use crate::files::config::{Config, Setup};
-use crate::files::{picture, tables};
-use crate::sim::{Bench, cosim};
+use crate::engine::{Bench, cosim};
+use crate::formats::{picture, tables};
+use crate::pipeline::Controller;
+use crate::pipeline::amoled::AmoledPlan;
 use crate::{Frame, Result};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -232,7 +232,7 @@ fn a_silent_board_and_another_configuration_are_clear_errors() {
 
 #[test]
 fn a_picture_reaches_the_pins_of_an_led_matrix() {
-    let preset = crate::files::presets::find("led-matrix").unwrap();
+    let preset = crate::config::presets::find("led-matrix").unwrap();
     let (before, after) = preset.split_once("\n[board]\n").unwrap_or((preset, ""));
     let mut desk = Desk::new(&format!("{before}\n[board]\nbaud = 3000000\n{after}"));
     let diagonal = Frame::from_fn(8, 8, 1, |x, y, _| 255 * u16::from(x == y));

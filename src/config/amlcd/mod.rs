@@ -1,0 +1,165 @@
+//! The sections of an active-matrix LCD: `[source]`, `[calibration]` and `[lcd]`.
+
+mod lcd;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod trim;
+
+use super::Section;
+use super::setup::read_gamma;
+use crate::Result;
+use crate::cores::outputs::lcd::driver::{
+    Current, Grid, Inversion, Ramp, Sampling, Settings, TimeTable, Timing,
+};
+use crate::hdl::RamStyle;
+use crate::panel::amlcd::Panel;
+use crate::pipeline::Common;
+use crate::pipeline::amlcd::AmlcdPlan;
+
+/// The clock that is assumed, unless the grid would then be shorter than [`USUAL_GRID_US`].
+const USUAL_CLOCK_MHZ: f64 = 100.0;
+const USUAL_GRID_US: f64 = 10.0;
+/// The most clocks of any one part of a line.
+const LONGEST_PART: usize = 65_536;
+
+/// An active-matrix LCD controller and its panel.
+#[derive(Debug, Clone)]
+pub(crate) struct AmlcdSetup {
+    pub(crate) plan: AmlcdPlan,
+    pub(crate) panel: Panel,
+    pub(crate) gamma: f64,
+}
+
+/// Reads everything that is particular to this kind of panel.
+pub(super) fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
+    let input = root.child_or_empty("input")?;
+    if !(6..=12).contains(&common.input_bits) {
+        return Err(input.error("bits", "an LCD's greys have from 6 to 12 bits"));
+    }
+    let gamma = read_gamma(root)?;
+    let section = root.child_or_empty("source")?;
+    let calibration = root.child("calibration")?;
+    let mut notes = Vec::new();
+    let mut panel = lcd::read(&root.child_or_empty("lcd")?, calibration.is_some(), &mut notes)?;
+    let sampling = calibration.as_ref().map(trim::sampling).transpose()?;
+
+    let (mut source, ramp) = read_source(&section, &common, &panel, gamma, sampling)?;
+    let calibration = calibration.map(|section| trim::read(&section, &source)).transpose()?;
+    if calibration.as_ref().is_some_and(|stage| !stage.dead_band) {
+        panel.comparators.dead_band_v = 0.0;
+    }
+
+    let extra =
+        calibration.as_ref().map_or(0, |stage| usize::from(stage.trim_lines().after_frames));
+    let clock_mhz = fit_line(&section, &mut source, common.clock_mhz, common.format.rows + extra)?;
+    let mut plan = AmlcdPlan::new(common, source, calibration, ramp, clock_mhz);
+    plan.notes = notes;
+    Ok(AmlcdSetup { plan, panel, gamma })
+}
+
+fn read_source(
+    section: &Section,
+    common: &Common,
+    panel: &Panel,
+    gamma: f64,
+    sampling: Option<Sampling>,
+) -> Result<(Settings, Ramp)> {
+    let currents = [
+        ("bipolar", Current::Bipolar),
+        ("unipolar", Current::Unipolar),
+        ("conditional", Current::Conditional),
+    ];
+    let current = section.choice("current", &currents, Current::Bipolar)?;
+    let grid = Grid {
+        time_bits: section.integer("time_bits", 1..=14, 13)?,
+        ticks_per_clock: section.one_of("ticks_per_clock", &[1, 2, 4, 8], 1)?,
+        current_bits: section.integer("current_bits", 0..=4, 0)?,
+    };
+    let inversions = [
+        ("frame", Inversion::Frame),
+        ("row", Inversion::Row),
+        ("column", Inversion::Column),
+        ("dot", Inversion::Dot),
+        ("two_line_dot", Inversion::TwoLineDot),
+    ];
+    let inversion = section.choice("inversion", &inversions, Inversion::Dot)?;
+    let swap_frames = section.integer("swap_frames", 0..=1024, 0)?;
+    if swap_frames % 2 == 1 {
+        let reason = "must be even: an odd period would itself leave DC on a still picture";
+        return Err(section.error("swap_frames", reason));
+    }
+    let part = |key, default: usize| section.integer(key, 1..=LONGEST_PART, default.max(2));
+    let timing = Timing {
+        precharge_clocks: part("precharge_clocks", grid.clocks() / 8)?,
+        gap_clocks: part("gap_clocks", 2)?,
+        settle_clocks: part("settle_clocks", grid.clocks() / 16)?,
+        sampling,
+        padding_clocks: 0,
+    };
+    let memories = [("ram", RamStyle::Automatic), ("logic", RamStyle::Logic)];
+    let table_style = section.choice("table_memory", &memories, RamStyle::Automatic)?;
+
+    let (format, grey_bits) = (common.format, common.input_bits);
+    let ramp = Ramp::spanning(current, grid, panel.curve.peak_v(), panel.feed_through_v);
+    let table = match section.path("gamma_table")? {
+        Some(path) => tables::times(&path, grey_bits, grid)?,
+        None => TimeTable::for_gamma(grey_bits, grid, &ramp, gamma, |light| {
+            panel.curve.volts_for(light)
+        }),
+    };
+    let settings = Settings {
+        format,
+        grey_bits,
+        grid,
+        timing,
+        current,
+        inversion,
+        swap_frames,
+        table,
+        table_style,
+    };
+    Ok((settings, ramp))
+}
+
+/// Stretches the line to the time that the file asks for, if it asks, and returns the clock in MHz.
+fn fit_line(
+    section: &Section,
+    source: &mut Settings,
+    clock_mhz: Option<f64>,
+    lines: usize,
+) -> Result<f64> {
+    let line_time_us = section.optional_number("line_time_us", 0.01..=1e6)?;
+    let (key, line_us) = match (line_time_us, section.optional_number("refresh_hz", 1.0..=1e5)?) {
+        (None, None) => {
+            let slowed = source.grid.clocks() as f64 / USUAL_GRID_US;
+            return Ok(clock_mhz.unwrap_or(slowed.min(USUAL_CLOCK_MHZ)));
+        }
+        (Some(line_us), None) => ("line_time_us", line_us),
+        (None, Some(refresh_hz)) => ("refresh_hz", 1e6 / refresh_hz / lines as f64),
+        (Some(_), Some(_)) => {
+            return Err(section.error("refresh_hz", "set this or `line_time_us`, not both"));
+        }
+    };
+    let clock_mhz = clock_mhz.unwrap_or(USUAL_CLOCK_MHZ);
+    // A product that should be whole may come out a little short.
+    let available = (line_us * clock_mhz + 1e-6) as usize;
+    let (needed, grid) = (source.line_clocks(), source.grid);
+    if needed > available {
+        let reason = format!(
+            "a line of {line_us:.3} µs has {available} clocks at {clock_mhz} MHz, but needs {needed}: \
+             {} for the grid of {} ticks at {} a clock, and {} for precharge, settling, sampling and \
+             loading {} electrodes. Set `clock.mhz` to at least {:.1}, raise `ticks_per_clock`, or \
+             lower `time_bits`",
+            grid.clocks(),
+            grid.longest() + 1,
+            grid.ticks_per_clock,
+            needed - grid.clocks(),
+            source.format.electrodes(),
+            (10.0 * needed as f64 / line_us).ceil() / 10.0,
+        );
+        return Err(section.error(key, reason));
+    }
+    source.timing.padding_clocks = available - needed;
+    Ok(clock_mhz)
+}

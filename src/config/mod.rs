@@ -1,0 +1,33 @@
+//! The configuration file: a typed reader whose errors point at a line, and the sections it reads.
+
+mod amlcd;
+mod amoled;
+mod board;
+#[cfg(test)]
+mod configuration_space;
+mod crosstalk;
+mod devices;
+mod document;
+mod getters;
+mod identifier;
+#[cfg(test)]
+mod manual_tests;
+mod mla;
+mod pmoled;
+pub(crate) mod presets;
+#[cfg(test)]
+mod reader_tests;
+mod scan;
+mod section;
+mod setup;
+mod tree;
+mod uniformity;
+
+pub(crate) use amlcd::AmlcdSetup;
+pub(crate) use amoled::AmoledSetup;
+pub(crate) use crosstalk::{corrector_for, device_coupling};
+pub(crate) use devices::Structures;
+pub(crate) use document::{Document, nearest};
+pub(crate) use pmoled::PmoledSetup;
+pub(crate) use section::Section;
+pub(crate) use setup::{Config, Setup};

@@ -1,0 +1,57 @@
+//! The `[uniformity]` section: the stage's structure, the panel's measurements, and the calibration
+//! that every command runs on them.
+
+mod camera;
+mod policy;
+mod structure;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use super::Section;
+use crate::Result;
+use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::gains::FittedGains;
+
+/// Reads the section, if there is one, for a stage that follows `gamma` and gives drives of
+/// `output_bits`, and calibrates it.
+pub(crate) fn read(
+    root: &Section,
+    gamma: &GammaPlan,
+    output_bits: u32,
+    has_bus: bool,
+) -> Result<Option<FittedGains>> {
+    let Some(section) = root.child("uniformity")? else { return Ok(None) };
+    let sources = survey::Sources::read(&section, gamma)?;
+    let layout = structure::layout(&section, gamma, output_bits, sources.knots(), has_bus)?;
+    let bypass = structure::bypass(&section, &layout)?;
+    let policy::Choices { policy, ageing, applications } =
+        policy::read(&section, gamma, sources.brightest_code())?;
+    let survey = sources.load(&section, gamma)?;
+
+    let (tables, findings) = survey.calibrate(&layout, &policy);
+    Ok(Some(FittedGains {
+        plan: UniformityPlan { layout, tables, bypass },
+        survey,
+        findings,
+        policy,
+        ageing,
+        applications,
+        white_level: largest_code(gamma),
+        white_drive: gamma.white(),
+    }))
+}
+
+fn largest_code(gamma: &GammaPlan) -> u16 {
+    (gamma.table.len() - 1) as u16
+}
+
+/// `key = [left, top, columns, rows]`, which must not be empty.
+fn rectangle(section: &Section, key: &str) -> Result<Option<[usize; 4]>> {
+    let Some(values) = section.integers(key, 0..=1usize << 20)? else { return Ok(None) };
+    match values[..] {
+        [left, top, columns, rows] if columns * rows > 0 => Ok(Some([left, top, columns, rows])),
+        _ => Err(section.error(key, "must be [left, top, columns, rows], and not empty")),
+    }
+}

@@ -1,0 +1,3 @@
+//! The ways in which video enters a controller.
+
+pub(crate) mod stream;

@@ -1,0 +1,102 @@
+//! From input codes to linear drive.
+
+use crate::Frame;
+use crate::cores::control::{Domain, Lookup, RegisterMap, Table, TableLoad};
+use crate::cores::video::{Pixels, VideoFormat};
+use crate::hdl::prelude::*;
+
+/// The gamma table: `white · (code / largest code)^gamma`, rounded.
+#[derive(Debug, Clone)]
+pub(crate) struct GammaPlan {
+    pub(crate) format: VideoFormat,
+    pub(crate) input_bits: u32,
+    /// Bits of the drive: those of `white`.
+    pub(crate) drive_bits: u32,
+    pub(crate) table: Vec<i64>,
+}
+
+impl GammaPlan {
+    pub(crate) fn new(format: VideoFormat, input_bits: u32, gamma: f64, white: i64) -> Self {
+        let largest = mask(input_bits);
+        let drive =
+            |code| (white as f64 * (code as f64 / largest as f64).powf(gamma)).round() as i64;
+        let table = (0..=largest).map(drive).collect();
+        Self { format, input_bits, drive_bits: width_of(white), table }
+    }
+
+    /// The drive of the largest code.
+    pub(crate) fn white(&self) -> i64 {
+        self.table[self.table.len() - 1]
+    }
+
+    /// Declares a table for each channel, so that software can also balance the white.
+    pub(crate) fn declare(&self, map: &mut RegisterMap) {
+        for channel in 0..self.format.channels {
+            let name = self.format.channel_name("gamma", channel);
+            let about = "The linear drive for each input code.";
+            let table = Table::small(channel, &name, self.drive_bits, Domain::Input, about);
+            map.table(table.holding(self.table.clone()));
+        }
+    }
+
+    /// The integer model.
+    pub(crate) fn apply(&self, frame: &Frame) -> Frame {
+        frame.map(|_, code| self.table[usize::from(code)] as u16)
+    }
+
+    /// How many codes above 0 give no drive.
+    pub(crate) fn codes_turned_black(&self) -> usize {
+        self.table[1..].iter().filter(|drive| **drive == 0).count()
+    }
+}
+
+/// Looks every code up in its channel's table.
+#[derive(LogicBlock)]
+pub(crate) struct Gamma {
+    pub(crate) tables: TableLoad<In>,
+    pub(crate) codes: Pixels<In>,
+    /// [`Gamma::LATENCY`] clocks later, straight from registers.
+    pub(crate) drive: Pixels<Out>,
+    curve: EdgeOnly<Vec<Lookup>>,
+    flags: EdgeOnly<Delay>,
+    channels: Const,
+}
+
+impl Gamma {
+    pub(crate) const LATENCY: usize = Lookup::LATENCY;
+
+    pub(crate) fn new(plan: &GammaPlan, map: &RegisterMap) -> Self {
+        let format = plan.format;
+        let curve = |c| Lookup::new(map, &format.channel_name("gamma", c), format.pixels_per_clock);
+        Self {
+            tables: TableLoad::new(map),
+            codes: Pixels::new(format, plan.input_bits),
+            drive: Pixels::new(format, plan.drive_bits),
+            curve: EdgeOnly::new((0..format.channels).map(curve).collect()),
+            flags: EdgeOnly::new(Delay::with_reset(Self::LATENCY, 3, 1)),
+            channels: Const::new(format.channels),
+        }
+    }
+}
+
+impl Logic for Gamma {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("Turns input codes into linear drive.");
+        for c in 0..self.curve.len() {
+            Wires::join(&mut self.tables, &mut self.curve[c].tables);
+        }
+        for i in 0..self.codes.codes.len() {
+            self.curve[i % self.channels.index()].index[i / self.channels.index()].next =
+                self.codes.codes[i].val();
+            self.drive.codes[i].next =
+                self.curve[i % self.channels.index()].value[i / self.channels.index()].val();
+        }
+        self.flags.early[0].next = self.codes.valid.val().into();
+        self.flags.early[1].next = self.codes.first.val().into();
+        self.flags.early[2].next = self.codes.last.val().into();
+        self.drive.valid.next = self.flags.late[0].val().any();
+        self.drive.first.next = self.flags.late[1].val().any();
+        self.drive.last.next = self.flags.late[2].val().any();
+    }
+}

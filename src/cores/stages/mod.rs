@@ -1,0 +1,5 @@
+//! What a controller does to pixels between its input and its output.
+
+pub(crate) mod crosstalk;
+pub(crate) mod gamma;
+pub(crate) mod uniformity;

@@ -1,0 +1,195 @@
+//! Drives any block through its ports, one clock at a time.
+
+use super::Waveform;
+use super::rust::RustEngine;
+use super::verilator::VerilatorEngine;
+use crate::hdl::AsBlock;
+use crate::hdl::netlist::Netlist;
+use crate::verilog::{Port, Recording, Sources};
+use crate::{Error, Result};
+
+/// A port of the block on a [`Bench`].
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Pin {
+    first: usize,
+    lanes: usize,
+}
+
+/// A block with its ports at hand.
+///
+/// Set inputs, call [`Bench::cycle`], read outputs. The outputs are those of that same clock, as a
+/// register outside would sample them: a transfer took place if the `valid` that was set and the
+/// `ready` that is read are both high. Inputs start at 0 and hold; `aresetn` starts low.
+pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
+    rust: RustEngine<B>,
+    verilator: Option<VerilatorEngine>,
+    /// Every port but the clock.
+    ports: Vec<Port>,
+    pins: Vec<i64>,
+    clocks: u64,
+    recording: Option<Recording>,
+    waveform: Option<Waveform>,
+}
+
+#[cfg(test)]
+impl<B: AsBlock> Bench<B> {
+    /// Elaborates `block` as the module `name`.
+    pub(crate) fn new(block: B, name: &str) -> Result<Self> {
+        Self::boxed(Box::new(block), name)
+    }
+}
+
+impl<B: AsBlock + ?Sized> Bench<B> {
+    pub(crate) fn boxed(block: Box<B>, name: &str) -> Result<Self> {
+        let rust = RustEngine::new(block, name)?;
+        let mut ports = Port::all_of(&rust.netlist.top);
+        ports.retain(|port| port.name != "aclk");
+        let pins = vec![0; ports.iter().map(|port| port.lanes).sum()];
+        Ok(Self { rust, verilator: None, ports, pins, clocks: 0, recording: None, waveform: None })
+    }
+
+    /// From the first clock, runs the generated Verilog in Verilator instead of the Rust.
+    pub(crate) fn use_verilator(&mut self) -> Result<()> {
+        self.verilator = Some(VerilatorEngine::new(&self.sources(), &self.ports)?);
+        Ok(())
+    }
+
+    /// From the first clock, keeps every port's values for a test bench.
+    pub(crate) fn record(&mut self) {
+        self.recording = Some(Recording::new(self.ports.clone()));
+    }
+
+    pub(crate) fn recording(&self) -> Option<&Recording> {
+        self.recording.as_ref()
+    }
+
+    /// From the first clock, writes a waveform: of every signal, or under Verilator of the ports.
+    pub(crate) fn trace(&mut self, mut waveform: Waveform) -> Result<()> {
+        let inside = self.verilator.is_none().then_some(&self.rust.netlist.top);
+        waveform.declare(&self.rust.netlist.top.name.full, &self.ports, inside)?;
+        self.waveform = Some(waveform);
+        Ok(())
+    }
+
+    pub(crate) fn take_waveform(&mut self) -> Option<Waveform> {
+        self.waveform.take()
+    }
+
+    pub(crate) fn netlist(&self) -> &Netlist {
+        &self.rust.netlist
+    }
+
+    pub(crate) fn sources(&self) -> Sources {
+        Sources::of(self.netlist())
+    }
+
+    /// The block itself, to upset a register between clocks.
+    #[cfg(test)]
+    pub(crate) fn block(&mut self) -> &mut B {
+        &mut self.rust.block
+    }
+
+    /// Every port but the clock.
+    pub(crate) fn ports(&self) -> &[Port] {
+        &self.ports
+    }
+
+    /// The port with this Verilog name.
+    pub(crate) fn pin(&self, name: &str) -> Result<Pin> {
+        let mut first = 0;
+        for port in &self.ports {
+            if port.name == name {
+                return Ok(Pin { first, lanes: port.lanes });
+            }
+            first += port.lanes;
+        }
+        Err(Error::circuit(format!("there is no port `{name}`")))
+    }
+
+    /// Drives a port of one lane from the next clock on.
+    #[inline]
+    pub(crate) fn set(&mut self, pin: Pin, value: impl Into<i64>) {
+        self.pins[pin.first] = value.into();
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, pin: Pin) -> i64 {
+        self.pins[pin.first]
+    }
+
+    #[inline]
+    pub(crate) fn is_high(&self, pin: Pin) -> bool {
+        self.get(pin) != 0
+    }
+
+    /// Each lane of a port, element 0 first.
+    #[inline]
+    pub(crate) fn lanes(&self, pin: Pin) -> &[i64] {
+        &self.pins[pin.first..][..pin.lanes]
+    }
+
+    #[inline]
+    pub(crate) fn lanes_mut(&mut self, pin: Pin) -> &mut [i64] {
+        &mut self.pins[pin.first..][..pin.lanes]
+    }
+
+    /// Clocks run so far.
+    pub(crate) fn clocks(&self) -> u64 {
+        self.clocks
+    }
+
+    /// Runs one clock.
+    pub(crate) fn cycle(&mut self) {
+        let mut waveform = self.waveform.as_mut().filter(|waveform| waveform.covers(self.clocks));
+        match &mut self.verilator {
+            Some(verilator) => verilator.cycle(&mut self.pins),
+            None => self.rust.cycle(&mut self.pins, waveform.as_mut().map(|w| w.samples())),
+        }
+        if let Some(waveform) = waveform {
+            waveform.clock(self.clocks, &self.pins);
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.push(&self.pins);
+        }
+        self.clocks += 1;
+    }
+
+    /// Shows what the outputs are after the last edge, without another. For the Rust engine.
+    pub(crate) fn settle(&mut self) {
+        self.rust.settle(&mut self.pins);
+    }
+
+    pub(crate) fn run(&mut self, clocks: usize) {
+        (0..clocks).for_each(|_| self.cycle());
+    }
+
+    /// Holds `aresetn` low for two clocks and releases it. Does nothing to a design that makes its
+    /// own reset.
+    pub(crate) fn reset(&mut self) {
+        if let Ok(reset) = self.pin("aresetn") {
+            self.set(reset, false);
+            self.run(2);
+            self.set(reset, true);
+        }
+    }
+}
+
+/// Ports by name, for tests.
+#[cfg(test)]
+impl<B: AsBlock + ?Sized> Bench<B> {
+    pub(crate) fn poke(&mut self, name: &str, value: impl Into<i64>) {
+        self.set(self.pin(name).unwrap(), value);
+    }
+
+    pub(crate) fn poke_lanes(&mut self, name: &str, values: &[i64]) {
+        self.lanes_mut(self.pin(name).unwrap()).copy_from_slice(values);
+    }
+
+    pub(crate) fn peek(&self, name: &str) -> i64 {
+        self.get(self.pin(name).unwrap())
+    }
+
+    pub(crate) fn peek_lanes(&self, name: &str) -> &[i64] {
+        self.lanes(self.pin(name).unwrap())
+    }
+}

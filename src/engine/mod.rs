@@ -1,0 +1,12 @@
+//! Clocking a block: the engines, the bench that drives its ports, and waveforms. Every engine
+//! gives the same value on every port on every clock.
+
+mod bench;
+#[cfg(test)]
+pub(crate) mod cosim;
+mod rust;
+mod verilator;
+mod waveform;
+
+pub(crate) use bench::{Bench, Pin};
+pub(crate) use waveform::Waveform;

@@ -1,0 +1,4 @@
+//! From measurements to the values that tables are made of.
+
+pub(crate) mod gains;
+pub(crate) mod structures;

@@ -1,0 +1,9 @@
+//! Reading and writing files: text, tables, pictures, measurements, output folders.
+
+pub(crate) mod luminance;
+pub(crate) mod output;
+pub(crate) mod picture;
+mod staging;
+pub(crate) mod table;
+pub(crate) mod tables;
+pub(crate) mod text;

@@ -1,0 +1,119 @@
+//! The active-matrix LCD controller: video in; gates, supply switches and trims out.
+
+mod circuit;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use circuit::Amlcd;
+
+use serde_json::json;
+
+use super::{Common, Controller};
+use crate::cores::control::RegisterMap;
+use crate::cores::outputs::lcd::driver::Ramp;
+use crate::cores::outputs::lcd::{driver, trim};
+use crate::hdl::AsBlock;
+
+/// A source driver, its calibration, and what they expect of the analogue side.
+#[derive(Debug, Clone)]
+pub(crate) struct AmlcdPlan {
+    pub(crate) common: Common,
+    pub(crate) source: driver::Settings,
+    pub(crate) calibration: Option<trim::Settings>,
+    pub(crate) ramp: Ramp,
+    /// The configured clock, or the one assumed.
+    pub(crate) clock_mhz: f64,
+    /// Warnings from the making of the tables.
+    pub(crate) notes: Vec<String>,
+    map: RegisterMap,
+}
+
+impl AmlcdPlan {
+    pub(crate) fn new(
+        common: Common,
+        source: driver::Settings,
+        calibration: Option<trim::Settings>,
+        ramp: Ramp,
+        clock_mhz: f64,
+    ) -> Self {
+        let mut map = common.register_map();
+        source.declare(&mut map);
+        calibration.iter().for_each(|stage| stage.declare(source.grey_bits, &mut map));
+        Self { common, source, calibration, ramp, clock_mhz, notes: Vec::new(), map }
+    }
+
+    pub(crate) fn trim_lines(&self) -> driver::TrimLines {
+        self.calibration.as_ref().map(trim::Settings::trim_lines).unwrap_or_default()
+    }
+
+    /// Lines in a frame, with its trim line.
+    pub(crate) fn frame_lines(&self) -> usize {
+        self.source.format.rows + usize::from(self.trim_lines().after_frames)
+    }
+
+    pub(crate) fn tick_s(&self) -> f64 {
+        1e-6 / self.clock_mhz / f64::from(self.source.grid.ticks_per_clock)
+    }
+
+    /// How far `grey` moves a nominal column from its precharge: positive, then negative.
+    pub(crate) fn swing_v(&self, grey: usize) -> [f64; 2] {
+        let driver::Settings { table, grid, .. } = &self.source;
+        [false, true].map(|negative| table.swing_v(*grid, &self.ramp, negative, grey))
+    }
+}
+
+impl Controller for AmlcdPlan {
+    fn common(&self) -> &Common {
+        &self.common
+    }
+
+    fn registers(&self) -> &RegisterMap {
+        &self.map
+    }
+
+    fn block(&self) -> Box<dyn AsBlock> {
+        Box::new(Amlcd::new(self))
+    }
+
+    fn clock_mhz(&self) -> f64 {
+        self.clock_mhz
+    }
+
+    fn exercise_clocks(&self) -> u64 {
+        let lines = self.trim_lines().at_startup + 2 * self.frame_lines() + 2;
+        lines as u64 * self.source.line_clocks() as u64
+    }
+
+    fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
+        let mut fields = vec![
+            ("line_clocks", self.source.line_clocks().into()),
+            ("collapsed_greys", self.source.table.collapsed().into()),
+            ("precharge_v", json!(self.ramp.precharge_v)),
+            ("volts_per_tick", json!(self.ramp.volts_per_tick)),
+        ];
+        if let Some(stage) = &self.calibration {
+            let level = |&grey: &usize| json!({ "grey": grey, "swing_v": self.swing_v(grey) });
+            fields.push(("calibration_levels", stage.levels.iter().map(level).collect()));
+            fields.push(("sensed_electrodes", json!(stage.sensed)));
+        }
+        fields
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let driver::Settings { table, grid, grey_bits, .. } = &self.source;
+        let mut warnings = self.notes.clone();
+        if table.collapsed() > 0 {
+            warnings.push(format!(
+                "{} of {} greys collapse on the {}-bit grid: each gets the same charge as the grey \
+                 before it",
+                table.collapsed(),
+                1 << grey_bits,
+                grid.time_bits
+            ));
+        }
+        if !table.is_monotonic() {
+            warnings.push("the table is not monotonic: some grey steps run backwards".into());
+        }
+        warnings
+    }
+}

@@ -1,0 +1,80 @@
+//! What the display is built from, how long it takes, and what it shows.
+
+use crate::Frame;
+use crate::cores::outputs::passive::pwm::{FrameStore, PwmSettings, SlotFormat, WHITE_REFERENCE};
+use crate::cores::outputs::passive::scan::model::{self, Shown, Written};
+use crate::cores::outputs::passive::scan::{PlanFormat, Planner, ScanSettings};
+use crate::hdl::width_of;
+
+/// What a [`Display`](super::Display) is built from.
+#[derive(Debug, Clone)]
+pub(crate) struct DisplayPlan {
+    pub(crate) pwm: PwmSettings,
+    pub(crate) slots: SlotFormat,
+    /// With none, every row has the same time and its codes are shown as they are. Subframes need
+    /// one: see [`ScanSettings::equal`].
+    pub(crate) scan: Option<ScanSettings>,
+}
+
+impl DisplayPlan {
+    /// Line scan.
+    pub(crate) fn new(pwm: PwmSettings, scan: Option<ScanSettings>) -> Self {
+        Self { slots: SlotFormat::line_scan(&pwm), pwm, scan }
+    }
+
+    pub(crate) fn planned(&self) -> Option<PlanFormat> {
+        self.scan.as_ref().map(|scan| PlanFormat::new(&self.pwm, self.slots, scan))
+    }
+
+    pub(super) fn load_clocks(&self) -> i64 {
+        self.planned().map_or(FrameStore::load_clocks(&self.slots), |plan| plan.load_clocks)
+    }
+
+    /// Clocks from one `frame_start` to the next.
+    pub(crate) fn refresh_clocks(&self) -> i64 {
+        let equal_times = self.pwm.refresh_clocks(self.load_clocks());
+        self.planned().map_or(equal_times, |plan| plan.refresh_clocks)
+    }
+
+    /// The most clocks from a frame's last word until it is ready to go on show.
+    pub(crate) fn planning_clocks(&self) -> i64 {
+        self.planned().as_ref().map_or(0, Planner::clocks)
+    }
+
+    pub(crate) fn reference_bits(&self) -> u32 {
+        self.scan.as_ref().map_or(width_of(WHITE_REFERENCE), ScanSettings::reference_bits)
+    }
+
+    /// The slots of a refresh that shows `drive` by line scan.
+    fn line_scan(&self, drive: &Frame) -> Vec<Shown> {
+        let (pwm, slots) = (&self.pwm, &self.slots);
+        let row = |row| Written {
+            drives: drive.row(row).iter().map(|&c| i64::from(c) << slots.fraction_bits).collect(),
+            spread: 1 << slots.spread_fraction_bits(),
+        };
+        let rows: Vec<_> = (0..pwm.active_rows).map(row).collect();
+        if let Some((format, scan)) = self.planned().zip(self.scan.as_ref()) {
+            return model::plan(&format, scan, &pwm.contrast, &rows).unwrap_or_default();
+        }
+        let as_it_is = |(slot, row): (usize, Written)| Shown {
+            slot,
+            ticks: pwm.row_ticks(),
+            references: pwm.contrast.clone(),
+            codes: row.drives,
+        };
+        rows.into_iter().enumerate().map(as_it_is).collect()
+    }
+
+    /// Each subpixel's `column_on × reference` over a refresh that shows `drive` by line scan.
+    pub(crate) fn light(&self, drive: &Frame) -> Vec<f64> {
+        let PwmSettings { channels, timing, .. } = self.pwm;
+        let mut light = vec![0.0; drive.codes.len()];
+        for Shown { slot, references, codes, .. } in self.line_scan(drive) {
+            for (electrode, code) in codes.iter().enumerate() {
+                light[self.pwm.place(slot * codes.len() + electrode)] =
+                    (code * timing.clocks_per_tick * references[electrode % channels]) as f64;
+            }
+        }
+        light
+    }
+}
