@@ -4,8 +4,8 @@
 use super::Section;
 use crate::Result;
 use crate::cores::video::VideoFormat;
-use crate::fit::structures::{OledFit, StripFit, TransistorFit};
-use crate::formats::table::Table;
+use crate::fit::structures::{CurveKeys, OledFit, StripFit, SweepKeys, TransistorFit};
+use crate::formats::table::{Choice, Table};
 use crate::panel::amoled::Device;
 use std::path::PathBuf;
 
@@ -93,33 +93,63 @@ fn measured(
     if strip_files.is_some() && strip_ohms.is_some() {
         return Err(section.error("strip_ohms", "give this or `strip_file`, not both"));
     }
-    for (key, needs, is_set) in [
-        ("tft_drain_v", "`tft_file`", tft_files.is_some()),
-        ("tft_size_ratio", "`tft_file`", tft_files.is_some()),
-        ("oled_area_ratio", "`oled_file`", oled_files.is_some()),
-        (
-            "strip_rows",
-            "`strip_ohms` or `strip_file`",
-            strip_files.is_some() || strip_ohms.is_some(),
-        ),
+    let each = |key| section.per_channel_pick(key, channels);
+    let (tft_sheets, oled_sheets) = (each("tft_sheet")?, each("oled_sheet")?);
+    let curve_keys = CurveKeys {
+        voltage: section.picks("tft_voltage_column")?,
+        current: section.picks("tft_current_column")?,
+        gate: section.picks("tft_gate_column")?,
+    };
+    let (oled_voltages, oled_currents) =
+        (each("oled_voltage_column")?, each("oled_current_column")?);
+    let oled_lights = each("oled_luminance_column")?;
+    let area_um2 = section.optional_per_channel("subpixel_area_um2", 1e-2..=1e12, channels)?;
+    let strip_sheets = each("strip_sheet")?;
+    let (strip_voltages, strip_currents) =
+        (each("strip_voltage_column")?, each("strip_current_column")?);
+    for (file, keys) in [
+        ("tft_file", &["tft_drain_v", "tft_size_ratio", "tft_sheet"][..]),
+        ("tft_file", &["tft_voltage_column", "tft_current_column", "tft_gate_column"]),
+        ("oled_file", &["oled_area_ratio", "subpixel_area_um2", "oled_sheet"]),
+        ("oled_file", &["oled_voltage_column", "oled_current_column", "oled_luminance_column"]),
+        ("strip_file", &["strip_sheet", "strip_voltage_column", "strip_current_column"]),
     ] {
-        if section.has(key) && !is_set {
-            return Err(section.error(key, format!("has no effect without {needs}")));
-        }
+        section.needs_file(file, keys)?;
+    }
+    if section.has("strip_rows") && strip_files.is_none() && strip_ohms.is_none() {
+        let reason = "has no effect without `strip_ohms` or `strip_file`";
+        return Err(section.error("strip_rows", reason));
     }
 
     let fit = |(channel, device): (usize, &mut Device)| {
-        let table = |files: &Option<Vec<PathBuf>>| {
-            files.as_ref().map(|files| Table::read(&files[channel])).transpose()
+        let records = |files: &Option<Vec<PathBuf>>, sheets: &[Choice]| {
+            let read =
+                |files: &Vec<PathBuf>| Table::read_records(&files[channel], &sheets[channel]);
+            files.as_ref().map(read).transpose()
         };
         let drain_v = drain_v.as_ref().map(|volts| volts[channel]);
         let transistor_white_a = device.peak_current_a * size_ratio[channel];
         let oled_white_a = device.peak_current_a * area_ratio[channel];
-        let transistor =
-            table(&tft_files)?.map(|table| TransistorFit::new(&table, drain_v)).transpose()?;
-        let oled =
-            table(&oled_files)?.map(|table| OledFit::new(&table, oled_white_a)).transpose()?;
-        let strip = table(&strip_files)?.map(|table| StripFit::new(&table)).transpose()?;
+        let oled_keys = SweepKeys {
+            voltage: oled_voltages[channel].clone(),
+            current: oled_currents[channel].clone(),
+            luminance: Some(oled_lights[channel].clone()),
+            area_m2: area_um2.as_ref().map(|um2| 1e-12 * um2[channel] * area_ratio[channel]),
+        };
+        let strip_keys = SweepKeys {
+            voltage: strip_voltages[channel].clone(),
+            current: strip_currents[channel].clone(),
+            ..SweepKeys::default()
+        };
+        let transistor = records(&tft_files, &tft_sheets)?
+            .map(|records| TransistorFit::new(&records, &curve_keys, drain_v))
+            .transpose()?;
+        let oled = records(&oled_files, &oled_sheets)?
+            .map(|records| OledFit::new(&records, &oled_keys, oled_white_a))
+            .transpose()?;
+        let strip = records(&strip_files, &strip_sheets)?
+            .map(|records| StripFit::new(&records, &strip_keys))
+            .transpose()?;
         let strip_ohms =
             strip.as_ref().map(StripFit::ohms).or(strip_ohms.as_ref().map(|ohms| ohms[channel]));
         if let Some(fit) = &transistor {

@@ -3,6 +3,7 @@
 mod amlcd;
 mod amoled;
 mod board;
+mod choices;
 #[cfg(test)]
 mod configuration_space;
 mod crosstalk;

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ pub(crate) fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
     // Some tools add a second byte-order mark, or end the file with the DOS end-of-file mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.starts_with("PK\u{3}\u{4}") {
-        return Err("is a workbook or an archive, not text; save the sheet as CSV".into());
+        return Err("is a workbook or an archive, not text".into());
     }
     if text.contains('\0') {
         return Err("is not a text file in UTF-8, UTF-16 or Windows-1252".into());
@@ -60,7 +60,7 @@ pub(crate) fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
 }
 
 /// The encoding of a file without a byte-order mark. In UTF-16 every ASCII character has a zero
-/// byte, and text that is not valid UTF-8 is taken as Windows-1252, which includes Latin-1.
+/// byte, and text that is not valid UTF-8 is mostly Windows-1252, which includes Latin-1.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];
     let mostly_zero = |first: usize| {
@@ -70,8 +70,16 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => east_asian(bytes).unwrap_or(WINDOWS_1252),
     }
+}
+
+/// The Chinese or Japanese code page, if the text has its full-width bracket or its `μA`.
+fn east_asian(bytes: &[u8]) -> Option<&'static Encoding> {
+    [GBK, SHIFT_JIS].into_iter().find(|encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+        text.is_some_and(|text| text.contains('（') || text.contains("μA"))
+    })
 }
 
 #[cfg(test)]
@@ -96,9 +104,18 @@ mod tests {
     }
 
     #[test]
+    fn chinese_and_japanese_units_survive_their_code_pages() {
+        for encoding in [GBK, SHIFT_JIS] {
+            for text in ["Id（mA）", "Id (μA)"] {
+                assert_eq!(decode(&encoding.encode(text).0).unwrap(), text);
+            }
+        }
+    }
+
+    #[test]
     fn what_is_not_text_is_named() {
         assert!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").unwrap_err().contains("not a text file"));
-        assert!(decode(b"PK\x03\x04\x14\0abcdefgh").unwrap_err().contains("save the sheet"));
+        assert!(decode(b"PK\x03\x04\x14\0abcdefgh").unwrap_err().contains("a workbook"));
         assert!(decode(b"\xff\xfea\0b").unwrap_err().contains("cut short"));
     }
 

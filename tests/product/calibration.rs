@@ -1,6 +1,6 @@
 //! The cross-talk table from test structures, and its reload as the panel ages.
 
-use crate::support::{Project, number};
+use crate::support::{Project, number, repository};
 use serde_json::Value;
 
 const PANEL: &str = "[panel]\nkind = 'amoled'\ncolumns = 10\nrows = 16\n[output]\nbits = 12\n\
@@ -92,6 +92,63 @@ fn bad_measurements_are_explained_and_write_nothing() {
     assert!(
         Project::with(PANEL).exits(2, "calibrate panel.toml -o out").contains("no measurements")
     );
+}
+
+#[test]
+fn workbooks_are_read_and_the_summary_names_the_sheet_and_the_columns() {
+    let project = |file: &str, more: &str| {
+        let project =
+            Project::with(&format!("{PANEL}[crosstalk.measured]\ntft_file = '{file}'\n{more}"));
+        let path = repository().join("tests/product/workbooks").join(file);
+        project.write(file, std::fs::read(path).unwrap());
+        project
+    };
+    let calibrate = "calibrate panel.toml -o out";
+    for (file, more, sheet) in [
+        ("curves.xls", "", "Data"),
+        ("runs.xlsx", "tft_sheet = 'run2'", "Run2"),
+        ("curves.ods", "", "Readings"),
+    ] {
+        let summary = project(file, more).ok(calibrate);
+        let used = format!("in sheet \"{sheet}\", drain voltage from \"DrainV(1)\"");
+        assert!(summary.contains("λ = 0.0171 /V at white, from 4 curves"), "{summary}");
+        assert!(summary.contains(&used), "{summary}");
+    }
+    for (more, expected) in [
+        ("", "the sheets \"Run1\", \"Run2\"; set `tft_sheet`"),
+        ("tft_sheet = 1", "runs.xlsx[Run1]: holds transfer curves"),
+        ("tft_sheet = 'Run3'", "has 0 sheets named \"Run3\""),
+    ] {
+        let message = project("runs.xlsx", more).exits(2, calibrate);
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn keys_give_the_roles_and_the_area_that_a_file_does_not() {
+    // 8 µA through 4000 µm² is 200 mA/cm².
+    let rows = String::from_iter((0..=45).map(|step| {
+        let volts = f64::from(step) / 5.0;
+        format!("{step},{},{volts}\n", 200.0 * ((volts - 3.0) / 4.0).max(0.0).powi(2))
+    }));
+    let area = "subpixel_area_um2 = 4000\n";
+    for (header, keys, missing) in [
+        ("n,J (mA/cm2),Voltage (V)", area.to_owned(), "`subpixel_area_um2`"),
+        (
+            "n,J,Voltage",
+            format!("{area}oled_current_column = 'J in mA/cm2'"),
+            "`subpixel_area_um2`",
+        ),
+        ("x,y (mA cm-2),z", format!("{area}oled_voltage_column = 3"), "`oled_voltage_column`"),
+    ] {
+        let run = |keys: &str, status| {
+            let project = measured(keys);
+            project.write("oled.txt", format!("{header}\n{rows}"));
+            project.exits(status, "calibrate panel.toml -o out")
+        };
+        assert!(run("", 2).contains(missing), "{header}");
+        assert!(run(&keys, 0).contains("Measured OLED: 7 V at white"), "{header}");
+    }
 }
 
 #[test]

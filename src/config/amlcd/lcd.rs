@@ -19,7 +19,7 @@ pub(super) fn read(section: &Section, calibrated: bool, notes: &mut Vec<String>)
     )?;
     let feedbacks = [("digital", Feedback::Digital), ("analogue", Feedback::Analogue)];
     let stuck = [("too_high", Stuck::TooHigh), ("too_low", Stuck::TooLow)];
-    let curve = curve(section)?;
+    let curve = curve(section, notes)?;
     let feed_through_v = section.number("feed_through_v", -5.0..=5.0, 0.1)?;
     let least_v = curve.volts_for(0.0).min(curve.volts_for(1.0));
     if feed_through_v.abs() > least_v {
@@ -52,19 +52,19 @@ pub(super) fn read(section: &Section, calibrated: bool, notes: &mut Vec<String>)
     })
 }
 
-fn curve(section: &Section) -> Result<Curve> {
+fn curve(section: &Section, notes: &mut Vec<String>) -> Result<Curve> {
     let normally_white =
         section.choice("curve", &[("normally_white", true), ("normally_black", false)], true)?;
     let threshold_v = section.number("threshold_v", 0.1..=50.0, 1.5)?;
     let saturation_v = section.number("saturation_v", 0.2..=100.0, 5.0)?;
-    if let Some(path) = section.path("curve_file")? {
+    if let Some(measured) = tables::curve(section, notes)? {
         let built_in =
             ["curve", "threshold_v", "saturation_v"].into_iter().find(|key| section.has(key));
         return match built_in {
             Some(key) => {
                 Err(section.error(key, "describes the built-in curve; remove it, or `curve_file`"))
             }
-            None => tables::curve(&path),
+            None => Ok(measured),
         };
     }
     if saturation_v <= threshold_v {

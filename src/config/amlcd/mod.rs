@@ -102,8 +102,8 @@ fn read_source(
 
     let (format, grey_bits) = (common.format, common.input_bits);
     let ramp = Ramp::spanning(current, grid, panel.curve.peak_v(), panel.feed_through_v);
-    let table = match section.path("gamma_table")? {
-        Some(path) => tables::times(&path, grey_bits, grid)?,
+    let table = match tables::times(section, grey_bits, grid)? {
+        Some(table) => table,
         None => TimeTable::for_gamma(grey_bits, grid, &ramp, gamma, |light| {
             panel.curve.volts_for(light)
         }),

@@ -108,3 +108,37 @@ fn a_measured_curve_sets_the_table() {
     assert_refused(with_file(more, &curve.replace(" (mV)", "")), &[":3:", "1000 V"]);
     assert_refused(with_file(more, "voltage,transmittance\n1,5\n2,5\n"), &["does not change"]);
 }
+
+#[test]
+fn a_curves_columns_are_found_by_name_and_unit_or_by_key() {
+    let table = |keys: &str, header: &str| {
+        let more = format!("[lcd]\ncurve_file = FILE\n{keys}");
+        let rows = "7,0,2\n8,1,2\n9,2,22\n10,3,42\n11,4,42\n";
+        with_file(&more, &format!("{header}\n{rows}")).map(|setup| setup.plan.source.table.entries)
+    };
+    let plain = table("", "n,voltage,transmittance").unwrap();
+    for header in [
+        "n,Voltage (V),Intensity (a.u.)",
+        "t (s),Vrms,T（%）",
+        "Intensity error,U/V,Photodiode (V)",
+        "t,Drive [V],I (a.u.)",
+    ] {
+        assert_eq!(table("", header).unwrap(), plain, "{header}");
+    }
+    let keys = "curve_voltage_column = 2\ncurve_light_column = 'z'";
+    assert_eq!(table(keys, "x,y,z").unwrap(), plain);
+    assert!(table("", "x,V,z").unwrap_err().to_string().contains("`curve_light_column`"));
+}
+
+#[test]
+fn a_table_of_times_names_its_columns_in_keys_and_holds_no_voltages() {
+    let more = "[input]\nbits = 6\n[source]\ntime_bits = 7\ngamma_table = FILE";
+    let rows: String =
+        (0..64).map(|code| format!("{},{code},{}\n", 2 * code, 127 - code)).collect();
+    let file = format!("up,Code,Negative（ticks）\n{rows}");
+    assert_refused(with_file(more, &file), &["`gamma_positive_column`"]);
+    let more = format!("{more}\ngamma_positive_column = 'up'");
+    let table = with_file(&more, &file).unwrap().plan.source.table;
+    assert_eq!(table.entries.map(|side| side[5].ticks), [10, 122]);
+    assert_refused(with_file(&more, &file.replace("ticks", "mV")), &["is in mV"]);
+}

@@ -3,67 +3,95 @@
 //!
 //! Every slope is a median of slopes, so a few wild readings do not move it.
 
+#[cfg(test)]
+mod export_tests;
+mod leak;
+mod limit;
 mod line;
 mod oled;
+mod output_curves;
 mod strip;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod transistor;
 
 pub(crate) use self::oled::OledFit;
+pub(crate) use self::output_curves::CurveKeys;
 pub(crate) use self::strip::StripFit;
+pub(crate) use self::sweep::SweepKeys;
 pub(crate) use self::transistor::TransistorFit;
 use crate::Result;
-use crate::formats::table::{Column, Table};
+use crate::formats::table::{Columns, Heading, Table};
 
 /// A voltage and a current, in volts and amperes.
 pub(crate) type Reading = (f64, f64);
 
-const VOLTAGE: [&str; 6] = ["voltage", "v", "u", "volts", "bias", "spannung"];
-const CURRENT: [&str; 4] = ["current", "i", "amps", "strom"];
+/// Each role, and the columns that play it.
+type Roles = Vec<(&'static str, Vec<Heading>)>;
 
-/// The readings of a two-terminal sweep: its named columns, or the two of a bare table.
-fn sweep(table: &Table) -> Result<Vec<Reading>> {
-    let is_bare = table.columns() == 2
-        && table.heading(0).is_none()
-        && !matches!(table.optional_column(&VOLTAGE), Ok(Some(_)));
-    let (volts, amperes) = if is_bare {
-        (table.column_at(0)?, table.column_at(1)?)
-    } else {
-        (named(table, &VOLTAGE, "V")?, named(table, &CURRENT, "A")?)
-    };
-    Ok(volts.into_iter().zip(amperes).collect())
+/// How a file was read, for the user to check.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Account {
+    /// Which columns were used for what.
+    pub columns: String,
+    /// What was left out, and why.
+    pub remarks: Vec<String>,
 }
 
-/// A named column's values in `unit`, whatever prefix its header gives that unit.
-fn named(table: &Table, names: &[&str], unit: &str) -> Result<Vec<f64>> {
-    let Column { values, unit: written } = table.column(names)?;
-    let scale = if written.is_empty() { Some(1.0) } else { scale(&written, unit) };
-    let scale = scale.ok_or_else(|| {
-        table.file_error(format!(
-            "a column is in {written:?}; it must be in {unit}, m{unit}, µ{unit}, n{unit} or p{unit}"
-        ))
-    })?;
-    Ok(values.iter().map(|value| value * scale).collect())
+impl Account {
+    /// Reads every record that `read` accepts, or fails as the first does. `read` also gives the
+    /// columns that it used for each role.
+    fn of<T>(
+        records: &[Table],
+        read: impl Fn(&Table) -> Result<(T, Roles)>,
+    ) -> Result<(Vec<T>, Self)> {
+        let (mut all, mut parts, mut remarks, mut refusal) = (vec![], vec![], vec![], None);
+        for table in records {
+            match read(table) {
+                Ok((found, roles)) => {
+                    let roles = roles.iter().filter(|(_, columns)| !columns.is_empty());
+                    let roles = roles
+                        .map(|(role, columns)| format!("{role} from {}", Columns::list(columns)));
+                    let origin =
+                        table.origin().map_or(String::new(), |part| format!("in {part}, "));
+                    parts.push(origin + &roles.collect::<Vec<_>>().join("; "));
+                    all.push(found);
+                }
+                Err(error) => {
+                    remarks.push(format!("{} was left out: {error}", table.origin().unwrap_or("")));
+                    refusal.get_or_insert(error);
+                }
+            }
+        }
+        match refusal {
+            Some(error) if all.is_empty() => Err(error),
+            _ => Ok((all, Self { columns: parts.join("; "), remarks })),
+        }
+    }
 }
 
-/// The values of the column at `index` in `unit`, which its heading may name with a prefix.
-fn placed(table: &Table, index: usize, unit: &str) -> Result<Vec<f64>> {
-    let mut words =
-        table.heading(index).unwrap_or("").rsplit(|letter: char| !letter.is_alphanumeric());
-    let scale = words.find_map(|word| scale(word, unit)).unwrap_or(1.0);
-    Ok(table.column_at(index)?.iter().map(|value| value * scale).collect())
+/// The lowest and the highest of some values.
+fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
 }
 
-/// How many of `unit` the unit `written` is. Nothing here is measured in mega-anything, so `MA`
-/// is `mA` in capitals.
-fn scale(written: &str, unit: &str) -> Option<f64> {
-    match written.to_lowercase().strip_suffix(&unit.to_lowercase())? {
-        "" => Some(1.0),
-        "m" => Some(1e-3),
-        "u" | "µ" | "μ" => Some(1e-6),
-        "n" => Some(1e-9),
-        "p" => Some(1e-12),
-        _ => None,
+/// The largest magnitude among some values.
+fn reach(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(f64::abs).fold(0.0, f64::max)
+}
+
+/// Whether a column of voltages moves from row to row, and is not held or now and then stepped.
+fn is_swept(columns: &Columns, column: &Heading) -> bool {
+    let volts: Vec<f64> = columns.raw(column).filter(|volts| volts.is_finite()).collect();
+    let (low, high) = extent(volts.iter().copied());
+    let moves = volts.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > 5e-4 * (high - low));
+    high - low > 0.05 * reach(volts.iter().copied()) && 3 * moves.count() >= volts.len()
+}
+
+/// Keeps the columns that pass a test, unless none does.
+fn prefer(columns: &mut Vec<Heading>, test: impl Fn(&Heading) -> bool) {
+    if columns.iter().any(&test) {
+        columns.retain(test);
     }
 }

@@ -1,15 +1,13 @@
 //! An OLED's current against its voltage, from a sweep with leakage.
 
+use super::leak::{DARK_V, Leak};
 use super::line::{Line, median};
-use super::{Reading, sweep};
+use super::sweep::{Sweep, SweepKeys};
+use super::{Account, Reading, extent, limit, reach};
 use crate::Result;
 use crate::formats::table::Table;
 use crate::panel::amoled::Oled;
 
-const LUMINANCE: [&str; 4] = ["luminance", "l", "lv", "brightness"];
-
-/// No OLED conducts below this voltage, so what flows there is leakage.
-const DARK_V: f64 = 1.05;
 /// The levels over which the curve matters: a dark grey to twice white.
 const LEVELS: (f64, f64) = (0.02, 2.0);
 const MIN_READINGS: usize = 6;
@@ -27,34 +25,47 @@ pub(crate) struct OledFit {
     pub scatter: f64,
     /// The test OLED's current at a subpixel's white.
     pub white_a: f64,
+    pub account: Account,
 }
 
 impl OledFit {
     /// Fits a sweep of a test OLED that passes `white_a` when it is as bright as white.
-    pub fn new(table: &Table, white_a: f64) -> Result<Self> {
-        let readings = sweep(table)?;
-        let luminance = table.optional_column(&LUMINANCE)?;
-        let mut order: Vec<usize> = (0..readings.len()).collect();
-        order.sort_by(|&a, &b| readings[a].0.total_cmp(&readings[b].0));
-        let readings: Vec<Reading> = order.iter().map(|&row| readings[row]).collect();
+    pub fn new(records: &[Table], keys: &SweepKeys, white_a: f64) -> Result<Self> {
+        let table = &records[0];
+        let Sweep { readings, luminance, mut account } = Sweep::read(records, keys)?;
+        let in_time = forward(readings);
+        let mut order: Vec<usize> = (0..in_time.len()).collect();
+        order.sort_by(|&a, &b| in_time[a].0.total_cmp(&in_time[b].0));
+        let readings: Vec<Reading> = order.iter().map(|&row| in_time[row]).collect();
+        let lights: Vec<f64> =
+            order.iter().filter_map(|&row| luminance.get(row).copied()).collect();
 
-        let dark = readings.iter().filter(|reading| (0.05..DARK_V).contains(&reading.0.abs()));
-        let leak = median(dark.map(|(volts, amperes)| amperes / volts)).unwrap_or(0.0).max(0.0);
-        let (top_v, top_a) = readings[readings.len() - 1];
-        if leak > 0.0 && top_v > DARK_V && top_a < 3.0 * leak * top_v {
-            return Err(table.file_error(format!(
-                "this OLED is little more than a short: below 1 V it conducts like {:.0} Ω, and at \
-                 {top_v:.1} V still like {:.0} Ω; measure another",
-                leak.recip(),
-                top_v / top_a
-            )));
+        let leak = Leak::of(&in_time);
+        if !glows(&readings, &lights)
+            && let Some(fault) = leak.fault(&readings, white_a)
+        {
+            return Err(table.file_error(fault));
         }
-        let diode = match luminance {
-            Some(column) => by_light(
-                &readings,
-                &order.iter().map(|&row| column.values[row]).collect::<Vec<_>>(),
-            ),
-            None => by_current(&readings, leak),
+        account.remarks.extend(leak.remark(white_a, &readings));
+        let limit = limit::of_sweep(&readings);
+        account.remarks.extend(limit.map(|limit| {
+            let limit = limit::in_words(limit);
+            format!(
+                "some readings sit at the instrument's current limit of {limit}, and were left out"
+            )
+        }));
+        let is_free = |reading: &Reading| limit.is_none_or(|at| !limit::is_held(reading.1, at));
+        let diode = if lights.is_empty() {
+            let rest = in_time[leak.burnt_row.unwrap_or(0)..].iter().copied();
+            by_current(&rest.filter(is_free).collect::<Vec<_>>(), leak.lasting)
+        } else {
+            // The light accounts for a small leak, whatever its shape.
+            let large = if leak.is_large(&readings) { leak.lasting } else { 0.0 };
+            let rows = readings.iter().zip(lights).filter(|row| is_free(row.0));
+            let (net, lights): (Vec<Reading>, Vec<f64>) = rows
+                .map(|(&(volts, amperes), light)| ((volts, amperes - large * volts), light))
+                .unzip();
+            by_light(&net, &lights)
         };
         if diode.len() < MIN_READINGS {
             let found = diode.len();
@@ -66,7 +77,7 @@ impl OledFit {
                 "is not an OLED's sweep: the current does not rise steeply with the voltage",
             )
         })?;
-        Ok(Self { readings, fitted, model, scatter, white_a })
+        Ok(Self { readings, fitted, model, scatter, white_a, account })
     }
 
     /// Reasons to doubt the model.
@@ -86,6 +97,26 @@ impl OledFit {
         }
         doubts
     }
+}
+
+/// The readings with their signs turned so that the OLED conducts at positive ones.
+fn forward(readings: Vec<Reading>) -> Vec<Reading> {
+    let (low, high) = extent(readings.iter().map(|reading| reading.0));
+    let most = |side: f64| {
+        reach(readings.iter().filter(|reading| reading.0 * side > 0.0).map(|reading| reading.1))
+    };
+    let (side, top_v) =
+        if -low > high && most(-1.0) > most(1.0) { (-1.0, -low) } else { (1.0, high) };
+    let driven = readings.iter().filter(|reading| reading.0 * side > 0.75 * top_v);
+    let sign = median(driven.map(|reading| reading.1)).map_or(1.0, f64::signum);
+    readings.iter().map(|reading| (reading.0 * side, reading.1 * sign)).collect()
+}
+
+/// Whether enough readings, by rising voltage, have light well clear of the first ones' noise.
+fn glows(readings: &[Reading], lights: &[f64]) -> bool {
+    let dark = readings.partition_point(|reading| reading.0 < DARK_V).max(3);
+    let noise = median(lights.iter().take(dark).map(|light| light.abs())).unwrap_or(0.0);
+    lights.iter().skip(dark).filter(|&&light| light > 10.0 * noise).count() >= MIN_READINGS
 }
 
 /// The current that makes light. Leakage lowers the light per ampere, so below the voltage of

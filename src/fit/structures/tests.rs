@@ -15,6 +15,20 @@ fn table(header: &str, mut row: impl FnMut(f64, &mut dyn FnMut() -> f64) -> Vec<
     Table::parse(&format!("{header}\n{}", lines.collect::<Vec<_>>().join("\n")), "t.txt").unwrap()
 }
 
+fn transistor(table: &Table, drain_v: Option<f64>) -> Result<TransistorFit> {
+    TransistorFit::new(std::slice::from_ref(table), &CurveKeys::default(), drain_v)
+}
+
+fn oled(table: &Table, white_a: f64) -> Result<OledFit> {
+    let keys = SweepKeys { luminance: Some(Default::default()), ..SweepKeys::default() };
+    OledFit::new(std::slice::from_ref(table), &keys, white_a)
+}
+
+fn strip(table: &Table) -> Result<StripFit> {
+    StripFit::new(std::slice::from_ref(table), &SweepKeys::default())
+}
+
+#[track_caller]
 fn assert_near(value: f64, truth: f64, share: f64) {
     assert!((value / truth - 1.0).abs() < share, "{value} is not {truth}");
 }
@@ -35,7 +49,7 @@ fn a_transistors_slope_survives_noise_spikes_and_either_polarity() {
             });
             [volts].iter().chain(&currents).map(|value| sign * value).collect()
         });
-        let fit = TransistorFit::new(&curves, None).unwrap();
+        let fit = transistor(&curves, None).unwrap();
         assert_eq!((fit.curves.len(), fit.left_out), (2, 1));
         for ((current, lambda), truth) in fit.lambdas().zip([1e-6, 8e-6]) {
             assert_near(current, truth, 0.01);
@@ -43,9 +57,7 @@ fn a_transistors_slope_survives_noise_spikes_and_either_polarity() {
         }
         assert!(fit.doubts(8e-6).is_empty());
         assert!(fit.doubts(1e-3)[0].contains("tft_size_ratio"));
-        assert!(
-            TransistorFit::new(&curves, Some(15.0)).unwrap_err().to_string().contains("short of")
-        );
+        assert!(transistor(&curves, Some(15.0)).unwrap_err().to_string().contains("short of"));
     }
 }
 
@@ -55,7 +67,7 @@ fn a_row_for_each_reading_gives_the_same_curves() {
         let (gate, volts) = (1.0 + step % 2.0, 0.2 * step);
         vec![drain_current(gate, volts), gate, volts]
     });
-    let lambdas: Vec<_> = TransistorFit::new(&curves, None).unwrap().lambdas().collect();
+    let lambdas: Vec<_> = transistor(&curves, None).unwrap().lambdas().collect();
     assert_eq!(lambdas.len(), 2);
     assert_near(lambdas[1].0, 2e-6, 1e-6);
     assert_near(lambdas[1].1, 0.04, 1e-6);
@@ -79,12 +91,12 @@ fn an_oleds_curve_is_found_under_its_leakage() {
         vec![volts, diode_ma(volts) + filament, 170.0 * diode_ma(volts) + 0.3 * noise()]
     });
     for sweep in [ohmic, erratic] {
-        let fit = OledFit::new(&sweep, 10e-3).unwrap();
+        let fit = oled(&sweep, 10e-3).unwrap();
         let model = fit.model;
         assert_near(model.peak_v, 7.0, 0.005);
         assert_near(model.exponent / (model.peak_v - model.threshold_v), 3.0 / 4.5, 0.03);
         assert!(fit.doubts().is_empty());
-        assert!(OledFit::new(&sweep, 8e-9).unwrap().doubts()[0].contains("extrapolated"));
+        assert!(oled(&sweep, 8e-9).unwrap().doubts()[0].contains("extrapolated"));
     }
 }
 
@@ -95,19 +107,85 @@ fn a_shorted_or_dark_oled_is_named_and_not_fitted() {
             let volts = 0.1 * step - 1.0;
             vec![volts, conductance * volts + 1e-3 * diode_ma(volts), noise()]
         });
-        OledFit::new(&sweep, 1e-3).unwrap_err().to_string()
+        oled(&sweep, 1e-3).unwrap_err().to_string()
     };
     assert!(sweep("V\tI\tL", 5e-3).contains("a short: below 1 V it conducts like 200 Ω"));
     assert!(sweep("V\tI\tL", 0.0).contains("only 0 readings"));
-    assert!(sweep("V\tI (mA/cm2)\tL", 0.0).contains("it must be in A"));
+    assert!(sweep("V\tI (mA/cm2)\tL", 0.0).contains("`subpixel_area_um2`"));
 }
 
 #[test]
 fn a_strips_resistance_ignores_the_meters_offset() {
     let sweep =
         table("", |step, noise| vec![0.01 * step + 0.05, 0.01 * step / 1100.0 + 1e-6 * noise()]);
-    assert_near(StripFit::new(&sweep).unwrap().ohms(), 1100.0, 0.002);
+    assert_near(strip(&sweep).unwrap().ohms(), 1100.0, 0.002);
     let single = Table::parse("current_ma,voltage\n2,2.2", "t.csv").unwrap();
-    assert_near(StripFit::new(&single).unwrap().ohms(), 1100.0, 1e-9);
-    assert!(StripFit::new(&table("", |step, noise| vec![step, noise()])).is_err());
+    assert_near(strip(&single).unwrap().ohms(), 1100.0, 1e-9);
+    assert!(strip(&table("", |step, noise| vec![step, noise()])).is_err());
+}
+
+#[test]
+fn a_leak_that_burns_off_or_lasts_is_no_short() {
+    for (header, burns_v, remark) in [
+        ("V\tI (mA)\tL", 4.0, "a leak of 500 Ω burns off at 4.0 V"),
+        ("V\tI (mA)\tEQE", 4.0, "a leak of 500 Ω burns off at 4.0 V"),
+        ("V\tI (mA)\tL", 99.0, "a leak of 500 Ω was subtracted"),
+    ] {
+        let sweep = table(header, |step, noise| {
+            let volts = 0.2 * (step * 0.75).round();
+            let leak = if volts < burns_v { 2.0 * volts } else { 0.0 };
+            vec![volts, diode_ma(volts) + leak, 170.0 * diode_ma(volts) + 0.3 * noise()]
+        });
+        let fit = oled(&sweep, 10e-3).unwrap();
+        assert_near(fit.model.peak_v, 7.0, 0.005);
+        assert_eq!(fit.account.remarks, [remark]);
+    }
+}
+
+#[test]
+fn an_open_circuit_is_not_called_a_short() {
+    for (first_v, offset, spread) in
+        [(0.0, 5e-10, 3e-10), (0.0, 0.0, 1e-9), (2.0, 5e-10, 1e-11), (0.0, 0.0, 0.0)]
+    {
+        let sweep = table("V\tI\tL", |step, noise| {
+            vec![first_v + 0.15 * step, offset + spread * noise(), 0.5 * noise()]
+        });
+        let message = oled(&sweep, 8e-3).unwrap_err().to_string();
+        assert!(message.contains("an open circuit"), "{message}");
+    }
+}
+
+#[test]
+fn sweeps_lose_their_readings_at_the_current_limit_in_either_polarity() {
+    for sign in [1.0, -1.0] {
+        let sweep = table("V\tI (mA)", |step, _| {
+            vec![sign * 0.2 * step, sign * diode_ma(0.2 * step).min(12.0)]
+        });
+        let fit = oled(&sweep, 10e-3).unwrap();
+        assert_near(fit.model.peak_v, 7.0, 0.002);
+        assert!(fit.account.remarks[0].contains("limit of 12 mA"));
+        let sweep = table("", |step, _| vec![sign * step, sign * (step / 1100.0).min(0.01)]);
+        assert_near(strip(&sweep).unwrap().ohms(), 1100.0, 1e-9);
+    }
+}
+
+#[test]
+fn a_curve_at_the_current_limit_is_left_out_and_a_flat_one_is_not() {
+    for (limit, stalls) in [(10e-6, false), (10e-6, true), (13.7e-6, false)] {
+        let curves = table("Vd1\tId1\tVd2\tId2", |step, noise| {
+            let volts = 0.2 * step;
+            let high = drain_current(30e-6, volts).min(limit * (1.0 + 1e-4 * noise()));
+            let high_v = if stalls { volts.min(0.6 + 1e-3 * noise()) } else { volts };
+            vec![volts, drain_current(2e-6, volts), high_v, high]
+        });
+        let fit = transistor(&curves, None).unwrap();
+        assert_eq!(fit.curves.len(), 1);
+        assert!(
+            fit.account.remarks[0].starts_with("\"Id2\" sits at the instrument's current limit")
+        );
+    }
+    let ideal = table("", |step, _| {
+        [1.0, 2e-6, 7.3e-6].map(|on| on * step.min(if on < 1.0 { 9.0 } else { 60.0 })).into()
+    });
+    assert_eq!(transistor(&ideal, None).unwrap().curves.len(), 2);
 }

@@ -1,19 +1,18 @@
 //! A transistor's output slope at each current, from its output curves.
 
-use super::line::{Line, median};
-use super::{CURRENT, Reading, named, placed};
+use super::line::Line;
+use super::output_curves::{self, CurveKeys, Pass};
+use super::{Account, Reading, limit};
 use crate::Result;
 use crate::formats::table::Table;
 use crate::panel::amoled::Transistor;
-
-const GATE_VOLTAGE: [&str; 5] = ["vgs", "vg", "ug", "gate voltage", "gatev"];
-const DRAIN_VOLTAGE: [&str; 5] = ["vds", "vd", "ud", "drain voltage", "drainv"];
-const DRAIN_CURRENT: [&str; 5] = ["ids", "id", "drain current", "draini", CURRENT[0]];
 
 /// The slope is taken this share of the sweep to either side of the operating voltage.
 const WINDOW: f64 = 0.15;
 /// A curve with less than this share of the highest one's current is leakage.
 const OFF: f64 = 1e-4;
+/// A pass back is of the same curve if its current is within this share of the pass out.
+const HYSTERESIS: f64 = 0.2;
 
 /// The output curves of one transistor, and their slopes at its operating voltage.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +25,7 @@ pub(crate) struct TransistorFit {
     pub drain_v: f64,
     /// The lowest and highest voltage of the readings that gave the slopes.
     pub window_v: (f64, f64),
+    pub account: Account,
 }
 
 /// The output curve at one gate voltage.
@@ -38,9 +38,11 @@ pub(crate) struct Curve {
 
 impl TransistorFit {
     /// Fits the curves at `drain_v`, or else near the top of the sweep.
-    pub fn new(table: &Table, drain_v: Option<f64>) -> Result<Self> {
-        let sweeps: Vec<_> = sweeps(table)?.iter().map(|readings| upright(readings)).collect();
-        let top_v = sweeps.iter().flatten().map(|reading| reading.0).fold(0.0, f64::max);
+    pub fn new(records: &[Table], keys: &CurveKeys, drain_v: Option<f64>) -> Result<Self> {
+        let (passes, mut account) = output_curves::read(records, keys)?;
+        let table = &records[0];
+        let readings: Vec<&[Reading]> = passes.iter().map(|pass| &pass.readings[..]).collect();
+        let top_v = readings.iter().copied().flatten().map(|reading| reading.0).fold(0.0, f64::max);
         let drain_v = drain_v.unwrap_or((1.0 - WINDOW) * top_v);
         if drain_v > top_v {
             return Err(table.file_error(format!(
@@ -48,34 +50,75 @@ impl TransistorFit {
             )));
         }
         let window_v = ((drain_v - WINDOW * top_v).max(0.0), (drain_v + WINDOW * top_v).min(top_v));
-        let total = sweeps.len();
-        let mut curves = Vec::new();
-        for readings in sweeps {
+        let limit = limit::of_curves(&readings);
+        let is_held = |reading: &Reading| limit.is_some_and(|at| limit::is_held(reading.1, at));
+        let is_of_drain = passes.iter().all(|pass| pass.is_of_drain);
+        let (mut curves, mut unusable, mut left_out) = (Vec::<Curve>::new(), Vec::new(), 0);
+        // Whether the pass before was the first of the last curve.
+        let mut may_return = false;
+        for Pass { readings, name, is_return, .. } in passes {
+            let returns = std::mem::take(&mut may_return) && is_return;
             let inside =
                 |reading: &Reading| (window_v.0 - 1e-9..=window_v.1 + 1e-9).contains(&reading.0);
             let near: Vec<Reading> = readings.iter().copied().filter(inside).collect();
+            // An instrument at its limit may also stop raising the voltage.
+            let last = near.last().or(readings.last());
+            if let Some(limit) = limit.filter(|_| last.is_some_and(is_held)) {
+                let limit = limit::in_words(limit);
+                unusable.push(format!("{name} sits at the instrument's current limit of {limit}"));
+                continue;
+            }
             let Some(tangent) = Line::through(&near).filter(|_| near.len() >= 3) else {
                 let (low, high) = window_v;
-                return Err(table.file_error(format!("a curve has fewer than 3 readings from {low:.2} V to {high:.2} V, where its slope is needed")));
+                unusable.extend((!returns).then(|| {
+                    format!(
+                        "{name} has fewer than 3 readings from {low:.2} V to {high:.2} V, where its \
+                         slope is needed"
+                    )
+                }));
+                continue;
             };
             // At zero drain voltage only the gate's leakage flows.
             let at_zero = readings.iter().filter(|reading| reading.0.abs() < 1e-3 * top_v);
             let floor =
                 at_zero.map(|reading| reading.1.abs()).fold(tangent.scatter(&near), f64::max);
-            if tangent.at(drain_v) > 10.0 * floor {
+            let current = tangent.at(drain_v);
+            let is_same =
+                |out: &Curve| (current / out.tangent.at(drain_v) - 1.0).abs() < HYSTERESIS;
+            if let Some(out) = curves.last_mut().filter(|out| returns && is_same(out)) {
+                // The mean of the two ways cancels a drift during the sweep.
+                out.tangent.slope = out.tangent.slope.midpoint(tangent.slope);
+                out.tangent.intercept = out.tangent.intercept.midpoint(tangent.intercept);
+                out.readings.extend(readings);
+            } else if current > 10.0 * floor {
                 curves.push(Curve { readings, tangent });
+                may_return = true;
+            } else {
+                left_out += 1;
             }
         }
         let current = |curve: &Curve| curve.tangent.at(drain_v);
         curves.sort_by(|a, b| current(a).total_cmp(&current(b)));
-        let highest = curves.last().map(current);
-        let highest = highest.ok_or_else(|| {
-            table.file_error(
-                "no curve rises clear of its leakage and noise: the transistor never turns on",
-            )
-        })?;
-        curves.retain(|curve| current(curve) > OFF * highest);
-        Ok(Self { left_out: total - curves.len(), curves, drain_v, window_v })
+        let Some(highest) = curves.last().map(current) else {
+            let never_on = "no curve rises clear of its leakage and noise: the transistor never \
+                            turns on";
+            return Err(table.file_error(unusable.first().map_or(never_on, String::as_str)));
+        };
+        let total = curves.len();
+        // A lower curve saturates sooner. One that stays straight under a saturated one is a leak.
+        let bend = |curve: &Curve| curve.tangent.intercept / current(curve);
+        let saturates = curves.last().is_some_and(|curve| bend(curve) > 0.5);
+        curves.retain(|curve| current(curve) > OFF * highest && !(saturates && bend(curve) < 0.1));
+        left_out += total - curves.len();
+        if !is_of_drain && curves.iter().all(|curve| bend(curve) < -0.1) {
+            return Err(table.file_error(format!(
+                "the curves bend upwards like transfer curves, and λ needs output curves; if the \
+                 drain voltage was swept, name its column in `{}`",
+                keys.voltage.key
+            )));
+        }
+        account.remarks.extend(unusable.iter().map(|cause| format!("{cause}, and was left out")));
+        Ok(Self { left_out, curves, drain_v, window_v, account })
     }
 
     /// Each curve's current in amperes and its λ in 1/V. Noise cannot make λ negative.
@@ -107,37 +150,4 @@ impl TransistorFit {
         }
         doubts
     }
-}
-
-/// One sweep for each gate voltage, from a table with a row for each reading or a column for each
-/// gate voltage.
-fn sweeps(table: &Table) -> Result<Vec<Vec<Reading>>> {
-    let zip = |volts: &[f64], amperes: Vec<f64>| {
-        volts.iter().copied().zip(amperes).collect::<Vec<Reading>>()
-    };
-    // A header that repeats `Vg` names a column for each gate voltage.
-    if let Ok(Some(_)) = table.optional_column(&GATE_VOLTAGE) {
-        let volts = named(table, &DRAIN_VOLTAGE, "V")?;
-        let readings = zip(&volts, named(table, &DRAIN_CURRENT, "A")?);
-        let mut rows: Vec<(f64, Reading)> =
-            named(table, &GATE_VOLTAGE, "V")?.into_iter().zip(readings).collect();
-        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let curves = rows.chunk_by(|a, b| b.0 - a.0 < 0.005);
-        return Ok(curves.map(|rows| rows.iter().map(|row| row.1).collect()).collect());
-    }
-    if table.columns() < 2 {
-        return Err(table.file_error(
-            "needs a column of drain voltages, then a column of currents for each gate voltage",
-        ));
-    }
-    let volts = placed(table, 0, "V")?;
-    (1..table.columns()).map(|index| Ok(zip(&volts, placed(table, index, "A")?))).collect()
-}
-
-/// The readings with their signs turned so that most voltages and currents are positive.
-fn upright(readings: &[Reading]) -> Vec<Reading> {
-    let sign =
-        |part: fn(&Reading) -> f64| median(readings.iter().map(part)).map_or(1.0, f64::signum);
-    let (volts, amperes) = (sign(|reading| reading.0), sign(|reading| reading.1));
-    readings.iter().map(|reading| (reading.0 * volts, reading.1 * amperes)).collect()
 }

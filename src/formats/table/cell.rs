@@ -12,9 +12,9 @@ pub(super) enum Separator {
 }
 
 /// What instruments and spreadsheets write where they have no number.
-const MISSING: [&str; 16] = [
+const MISSING: [&str; 20] = [
     "nan", "-nan", "na", "n/a", "null", "none", "-", "inf", "-inf", "+inf", "infinity", "#n/a",
-    "#nv", "#div/0!", "#value!", "#num!",
+    "#nv", "#div/0!", "#value!", "#num!", "#ref", "#ref!", "#name?", "--",
 ];
 
 /// Marks that can only ever group thousands.
@@ -34,10 +34,18 @@ impl Separator {
             sample.step_by(lines.len() / 200 + 1).map(merit).sum()
         };
         // On a tie the last wins.
-        [Self::Spaces, Self::Comma, Self::Semicolon, Self::Tab]
-            .into_iter()
-            .max_by_key(score)
-            .unwrap_or(Self::Tab)
+        let all = [Self::Spaces, Self::Comma, Self::Semicolon, Self::Tab];
+        let best = all.into_iter().max_by_key(score).unwrap_or(Self::Tab);
+        // Tabs are spaces too, and a title such as `Gate 2` must not tip the balance.
+        let is_tabbed = |line: &&str| {
+            let numbers = |separator: Self| {
+                separator.split(line).iter().filter(|cell| is_number(cell)).count()
+            };
+            numbers(Self::Tab) == numbers(Self::Spaces) || line.contains(char::is_alphabetic)
+        };
+        let are_tabs =
+            || 4 * score(&Self::Tab) > 3 * score(&Self::Spaces) && lines.iter().all(is_tabbed);
+        if best == Self::Spaces && are_tabs() { Self::Tab } else { best }
     }
 
     /// The line's cells, trimmed and without quotes.

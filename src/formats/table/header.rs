@@ -71,18 +71,21 @@ impl Table {
         }
         misfit.map_or(Ok(None), Err)
     }
-
-    /// The text directly above the column at `index`, if that line has one for each column.
-    pub fn heading(&self, index: usize) -> Option<&str> {
-        let (_, cells) = self.headers.first().filter(|(_, cells)| cells.len() == self.width)?;
-        cells.get(index).map(String::as_str)
-    }
 }
 
 /// The cells of a line that may be a header, without empty ones at the end.
-pub(super) fn names(line: &str, separator: Separator) -> Vec<String> {
+pub(super) fn names(line: &str, separator: Separator, width: usize) -> Vec<String> {
+    let line = narrow(line.trim_start_matches(['#', '%']));
+    if separator == Separator::Spaces {
+        // Names with a space in them stand further apart.
+        let apart = line.split('\t').flat_map(|part| part.split("  ")).map(str::trim);
+        let apart: Vec<&str> = apart.filter(|name| !name.is_empty()).collect();
+        if apart.len() == width {
+            return apart.iter().map(|name| name.trim_matches('"').into()).collect();
+        }
+    }
     let mut names: Vec<String> = Vec::new();
-    for cell in separator.split(line.trim_start_matches(['#', '%'])) {
+    for cell in separator.split(&line) {
         match names.last_mut() {
             // `Voltage (V)` is one name even where spaces separate the columns.
             Some(name)
@@ -97,6 +100,19 @@ pub(super) fn names(line: &str, separator: Separator) -> Vec<String> {
     }
     names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
     names
+}
+
+/// The text with the full-width brackets, letters and digits of East Asian keyboards as ASCII.
+pub(super) fn narrow(text: &str) -> String {
+    let ascii = |letter: char| match letter {
+        '，' | '；' => letter,
+        '！'..='～' => char::from_u32(u32::from(letter) - 0xfee0).unwrap_or(letter),
+        '【' | '〔' => '[',
+        '】' | '〕' => ']',
+        '\u{3000}' => ' ',
+        _ => letter,
+    };
+    text.chars().map(ascii).collect()
 }
 
 /// If the heading is `name`, the unit that follows it: `Current (mA)`, `current_ma`, `Current/mA`.

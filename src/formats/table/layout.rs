@@ -66,7 +66,8 @@ impl<'a> Layout<'a> {
         let main = (0..runs.len()).filter(|&at| runs[at][0].kind == Kind::Numbers).max_by_key(size);
         let main = main.ok_or_else(|| no_numbers(&body, separator))?;
 
-        let (rows, width) = (runs[main].to_vec(), usual_width(runs[main]));
+        let above = main.checked_sub(1).map_or(&[][..], |at| runs[at]);
+        let (rows, width) = (runs[main].to_vec(), width(runs[main], above));
         let mut layout = Self {
             separator,
             rows,
@@ -77,7 +78,7 @@ impl<'a> Layout<'a> {
         };
         layout.check_above(&runs[..main])?;
         layout.check_below(&runs[main + 1..])?;
-        layout.skip_numeric_titles(main.checked_sub(1).and_then(|at| runs[at].last()));
+        layout.skip_numeric_titles(above.last());
         layout.check_widths()?;
         if let Some((rows, columns)) = lmk.filter(|&size| size != (layout.rows.len(), width)) {
             let found = layout.rows.len();
@@ -239,8 +240,14 @@ fn lmk_size(lines: &[Line]) -> Option<(usize, usize)> {
     Some((bottom.checked_sub(top)? as usize + 1, right.checked_sub(left)? as usize + 1))
 }
 
-/// The commonest number of values in a row; the larger on a tie.
-fn usual_width(rows: &[Line]) -> usize {
+/// The commonest number of values in a row; the larger on a tie. Under a header, columns may end
+/// early if every row keeps its separators.
+fn width(rows: &[Line], above: &[Line]) -> usize {
+    let widest = rows.iter().map(|line| line.filled).max().unwrap_or(0);
+    let has_names = above.iter().rev().take(3).any(|line| line.filled >= widest);
+    if has_names && rows.iter().all(|line| line.cells >= widest) {
+        return widest;
+    }
     let mut counts = BTreeMap::new();
     rows.iter().for_each(|line| *counts.entry(line.filled).or_insert(0) += 1);
     counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(width, _)| width)

@@ -7,16 +7,26 @@
 mod cell;
 mod decimal;
 mod header;
+mod heading;
 mod layout;
 mod matrix;
+mod records;
+mod roles;
+mod source;
 #[cfg(test)]
 mod tests;
+mod unit;
+mod workbook;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::header::Column;
+pub(crate) use self::heading::{Heading, Terminal};
 use self::layout::{Fault, Layout, quote};
+pub(crate) use self::roles::Columns;
+pub(crate) use self::source::Choice;
+use self::source::Source;
+pub(crate) use self::unit::Quantity;
 use super::text;
 use crate::{Error, Result};
 
@@ -25,7 +35,8 @@ const MAX_LINES: usize = 1 << 20;
 const MAX_LINE_BYTES: usize = 1 << 22;
 const MAX_VALUES: usize = 1 << 27;
 
-/// A file's block of numbers. Use [`Table::column`] for named columns, or [`Table::into_matrix`].
+/// A file's block of numbers. Use [`Columns`] for a measurement, [`Table::column`] for columns
+/// with fixed names, or [`Table::into_matrix`].
 #[derive(Debug, Clone)]
 pub(crate) struct Table {
     path: PathBuf,
@@ -40,12 +51,23 @@ pub(crate) struct Table {
     /// Whether the nearest of those lines is a comment.
     under_comment: bool,
     notes: Vec<String>,
+    /// The first row as it was written.
+    first_row: Vec<String>,
+    /// Which sheet or record of its file this is.
+    origin: Option<String>,
 }
 
 impl Table {
-    /// Reads a file.
+    /// Reads a text file, or a workbook with one table.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&text::read(path, MAX_BYTES)?, path)
+        Self::read_sheet(path, &Choice::default())
+    }
+
+    /// Reads a text file, or the sheet of a workbook that `choice` names.
+    pub fn read_sheet(path: &Path, choice: &Choice) -> Result<Self> {
+        let Source { text, sheet } = Source::read(path, choice)?;
+        choice.needs_sheets(path, sheet.is_some())?;
+        Self::parse(&text, Source::name(path, sheet.as_deref()))
     }
 
     /// Reads decoded text; `path` names it in errors.
@@ -95,11 +117,10 @@ impl Table {
             }
         }
         let headers = layout.above.iter().take(4).map(|line| {
-            (
-                line.number,
-                header::names(line.text, layout.separator).into_iter().skip(margin).collect(),
-            )
+            let names = header::names(line.text, layout.separator, layout.width);
+            (line.number, names.into_iter().skip(margin).collect())
         });
+        let first_row = layout.separator.split(layout.rows[0].text).into_iter().skip(margin);
         let mut notes = layout.notes.clone();
         notes.extend(
             (margin > 0).then(|| format!("{margin} empty columns at the left were skipped")),
@@ -113,12 +134,9 @@ impl Table {
             headers: headers.collect(),
             under_comment: layout.above.first().is_some_and(layout::Line::is_comment),
             notes,
+            first_row: first_row.map(String::from).collect(),
+            origin: None,
         })
-    }
-
-    /// Values in a row.
-    pub fn columns(&self) -> usize {
-        self.width
     }
 
     /// An error that names the file and the line of data row `row`, counted from 0.

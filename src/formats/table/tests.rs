@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::header::Column;
 use super::matrix::Matrix;
 use super::*;
 
@@ -34,6 +35,13 @@ fn every_layout_gives_the_same_matrix() {
         assert_eq!((read.columns, read.rows), (3, 2), "{text:?}");
         assert_eq!(read.values, [1.5, 2.0, -0.03, 4.0, 5.25, 6.0], "{text:?}");
     }
+}
+
+#[test]
+fn a_workbooks_sheet_is_a_matrix_too() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/workbooks/curves.ods");
+    let read = Table::read(&path).unwrap().into_matrix().unwrap();
+    assert_eq!((read.columns, read.rows, read.values[16]), (16, 21, 7.575e-7));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::config::{AmoledSetup, Structures, device_coupling};
 use crate::cores::control::Bus;
-use crate::fit::structures::{OledFit, Reading, StripFit, TransistorFit};
+use crate::fit::structures::{Account, OledFit, Reading, StripFit, TransistorFit};
 use crate::panel::amoled::Device;
 use crate::report::{Plot, Report, readable};
 use crate::sim::Verdict;
@@ -43,11 +43,14 @@ fn channels(setup: &AmoledSetup) -> Vec<Channel<'_>> {
 pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
     for channel in channels(setup) {
         let Channel { device, structures, .. } = channel;
-        let mut tell = |what: &str, finding: String, doubts: Vec<String>| {
-            let what = channel.title(what);
-            report.summary(format!("{what}: {finding}"));
-            doubts.iter().for_each(|doubt| _ = report.warning(format!("{what}: {doubt}.")));
-        };
+        let mut tell =
+            |what: &str, finding: String, read: Option<&Account>, doubts: Vec<String>| {
+                let what = channel.title(what);
+                let columns = read.map_or(String::new(), |read| format!("; {}", read.columns));
+                report.summary(format!("{what}: {finding}{columns}"));
+                let doubts = read.iter().flat_map(|read| &read.remarks).chain(&doubts);
+                doubts.for_each(|doubt| _ = report.warning(format!("{what}: {doubt}.")));
+            };
         if let Some(fit) = &structures.transistor {
             let finding = format!(
                 "λ = {} /V at white, from {} curves at {} V ({} left out as leakage)",
@@ -56,7 +59,8 @@ pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
                 readable(fit.drain_v),
                 fit.left_out
             );
-            tell("Measured transistor", finding, fit.doubts(structures.transistor_white_a));
+            let doubts = fit.doubts(structures.transistor_white_a);
+            tell("Measured transistor", finding, Some(&fit.account), doubts);
         }
         if let Some(fit) = &structures.oled {
             let finding = format!(
@@ -65,12 +69,13 @@ pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
                 fit.fitted.len(),
                 readable(100.0 * fit.scatter)
             );
-            tell("Measured OLED", finding, fit.doubts());
+            tell("Measured OLED", finding, Some(&fit.account), fit.doubts());
         }
         if let Some(ohms) = structures.strip_ohms {
             let finding =
                 format!("{} Ω, or {} Ω a row", readable(ohms), readable(device.segment_ohms));
-            tell("Measured strip", finding, Vec::new());
+            let read = structures.strip.as_ref().map(|fit| &fit.account);
+            tell("Measured strip", finding, read, Vec::new());
         }
     }
 }
