@@ -130,6 +130,10 @@ fn drain_voltages(columns: &Columns, keys: &CurveKeys) -> Result<Vec<Heading>> {
         found = columns.named(Quantity::Voltage, |at| matches!(at, None | Some(Terminal::Source)));
         prefer(&mut found, |column| is_swept(columns, column));
     }
+    if found.is_empty() {
+        let is_drain = |column: &&Heading| column.stem == "drain" && column.quantity.is_none();
+        found = columns.all.iter().filter(is_drain).cloned().collect();
+    }
     if columns.is_bare() {
         found = vec![columns.all[0].clone()];
     }

@@ -100,7 +100,7 @@ impl Heading {
         // Of a condition such as `V_G = 2 V`, only the number counts.
         if let Some(at) = words.iter().position(|word| word == "=") {
             let value = words[at + 1..].iter().take_while(|word| is_number(word)).count();
-            if words.get(at + 1 + value).is_some_and(|word| word == "v") {
+            if words.get(at + 1 + value).is_some_and(|word| is_among(word, "v mv")) {
                 words.remove(at + 1 + value);
             }
             let has_subscript = at >= 2 && is_among(&words[at - 2], "v u");
@@ -118,7 +118,8 @@ impl Heading {
                 && is_number(before)
                 && (self.quantity.is_some() || words[..at].iter().all(|word| is_number(word)));
             let named = quantity(word).filter(|_| !is_unit);
-            let is_free = self.terminal.is_none() && !in_remark;
+            // A source-drain current is the drain's.
+            let is_free = (self.terminal.is_none() || before == "source") && !in_remark;
             if let Some(terminal) = terminal.filter(|_| is_free) {
                 self.terminal = Some(terminal.0);
             } else if is_among(word, DERIVED) || word == "sd" || (word == "d" && at == 0) {
@@ -192,7 +193,7 @@ fn words(name: &str) -> Vec<String> {
         let continues = before.is_alphanumeric()
             && letter.is_alphanumeric()
             && before.is_numeric() == letter.is_numeric()
-            && !(before.is_lowercase() && letter.is_uppercase())
+            && !(before.is_lowercase() && letter.is_uppercase() && (before, letter) != ('m', 'V'))
             && before != 'Δ';
         match words.last_mut() {
             Some(word) if continues => word.extend(letter.to_lowercase()),
@@ -237,7 +238,9 @@ fn split_unit(text: &str) -> (String, &str) {
         let is_unit = match unit::parse(last) {
             None => mark == "/" && !is_remark(last),
             // Not `Id at 2 V`, `Channel A` or `V_s`.
-            Some((Quantity::Voltage, _)) => last.len() > 1 || !name.ends_with(char::is_numeric),
+            Some((Quantity::Voltage, _)) => {
+                !name.ends_with(char::is_numeric) || (last.len() > 1 && !name.contains('='))
+            }
             Some((Quantity::Current, _)) => mark != " " || !last.eq_ignore_ascii_case("a"),
             Some((Quantity::Other, _)) => mark == "/",
             Some(_) => true,
@@ -248,7 +251,8 @@ fn split_unit(text: &str) -> (String, &str) {
     }
     // A prefix must not be lost, whatever marks stand around it.
     let is_scaled = |word: &&str| {
-        word.ends_with(['A', 'V']) && unit::parse(word).is_some_and(|unit| unit.1 != 1.0)
+        (word.ends_with('A') || (word.ends_with('V') && !text.contains('=')))
+            && unit::parse(word).is_some_and(|unit| unit.1 != 1.0)
     };
     let word = text.split(|letter: char| !letter.is_alphanumeric()).find(is_scaled);
     word.map_or((text.into(), ""), |word| (text.replacen(word, " ", 1), word))
@@ -256,14 +260,18 @@ fn split_unit(text: &str) -> (String, &str) {
 
 /// Whether text in brackets is surely no unit: `2`, `Vg = 2 V`, `SMU1`, `measured`.
 fn is_remark(text: &str) -> bool {
-    const REMARKS: &str = "v smu ch channel run abs drain gate source forward reverse fwd rev";
     let is_known = |word: &String| {
+        let is_word = word.len() > 2
+            && !["amp", "volt", "pp", "milli", "micro", "nano"]
+                .iter()
+                .any(|unit| word.contains(unit));
         word.starts_with(char::is_numeric)
-            || [REMARKS, FILLERS, SETPOINTS, DERIVED].iter().any(|list| is_among(word, list))
+            || is_word
+            || is_among(word, "v ch at d g ds gs sd se")
             || quantity(word).is_some_and(|named| named.1.is_some())
     };
     // Origin marks its columns X and Y.
     text.contains('=')
         || is_among(text, "X Y")
-        || (!text.contains('^') && words(text).iter().all(is_known))
+        || (!text.contains(['^', '/']) && words(text).iter().all(is_known))
 }
