@@ -3,9 +3,10 @@
 use crate::config::Config;
 use crate::engine::{Bench, Pin};
 use crate::verilog::{Direction, Port, Sources};
-use crate::{Error, Result, board};
+use crate::{Error, Result, board, stack};
 use rust_hdl::prelude::*;
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::mpsc;
 
@@ -37,7 +38,7 @@ impl Design {
     }
 
     fn of(config: Config) -> Result<Self> {
-        Ok(Self { sources: board::core_sources(&config)?, config })
+        Ok(Self { sources: stack::run(|| board::core_sources(&config))?, config })
     }
 
     /// The top module's name, which is the prefix of every other.
@@ -114,7 +115,8 @@ pub struct Core<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> {
     _inputs: Vec<Port>,
     _outputs: Vec<Port>,
     _requests: mpsc::Sender<Request>,
-    _answers: mpsc::Receiver<Vec<bool>>,
+    _answers: mpsc::Receiver<Result<Vec<bool>>>,
+    _error: Option<Error>,
 }
 
 /// Whether the clock has risen, and every input bit.
@@ -149,7 +151,14 @@ impl<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> Core<VIDEO, 
         // rust-hdl moves a circuit between threads, which ours cannot do, so it has its own.
         let ((requests, inbox), (outbox, answers)) = (mpsc::channel(), mpsc::channel());
         let (config, ports) = (design.config.clone(), [ins.clone(), outs.clone()]);
-        std::thread::spawn(move || serve(&config, &ports, &inbox, &outbox));
+        let worker = move || {
+            let work = AssertUnwindSafe(|| serve(&config, &ports, &inbox, &outbox));
+            if let Err(error) = catch_unwind(work).map_err(stack::crashed).flatten() {
+                _ = outbox.send(Err(error));
+            }
+        };
+        stack::thread().spawn(worker).map_err(stack::cannot_start)?;
+        answer(&answers)?;
         Ok(Self {
             aclk: Signal::default(),
             aresetn: Signal::default(),
@@ -165,22 +174,34 @@ impl<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> Core<VIDEO, 
             _outputs: outs,
             _requests: requests,
             _answers: answers,
+            _error: None,
         })
+    }
+
+    /// Why the circuit has stopped, if it has. A stopped core never settles, so rust-hdl's
+    /// `Simulation` ends with `FailedToConverge` rather than running on with stale outputs.
+    pub fn check(&self) -> Result<()> {
+        self._error.clone().map_or(Ok(()), Err)
     }
 }
 
-/// Runs the circuit for a [`Core`] until that is dropped.
+fn answer(answers: &mpsc::Receiver<Result<Vec<bool>>>) -> Result<Vec<bool>> {
+    answers.recv().map_err(|_| Error::failed("the circuit's thread has ended"))?
+}
+
+/// Runs the circuit for a [`Core`] until that is dropped. A first, empty answer says it is built.
 fn serve(
     config: &Config,
     [inputs, outputs]: &[Vec<Port>; 2],
     requests: &mpsc::Receiver<Request>,
-    answers: &mpsc::Sender<Vec<bool>>,
+    answers: &mpsc::Sender<Result<Vec<bool>>>,
 ) -> Result<()> {
     let mut bench = Bench::boxed(config.controller().block(), "core")?;
     let pins = |ports: &[Port]| -> Result<Vec<Pin>> {
         ports.iter().map(|port| bench.pin(&port.name)).collect()
     };
     let (input_pins, output_pins) = (pins(inputs)?, pins(outputs)?);
+    _ = answers.send(Ok(Vec::new()));
     for (edge, bits) in requests {
         let mut rest = bits.as_slice();
         for (port, &pin) in inputs.iter().zip(&input_pins) {
@@ -202,7 +223,7 @@ fn serve(
             }
             bits.resize(end, false);
         }
-        if answers.send(bits).is_err() {
+        if answers.send(Ok(bits)).is_err() {
             break;
         }
     }
@@ -213,6 +234,10 @@ impl<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> Logic
     for Core<VIDEO, INPUTS, OUTPUTS>
 {
     fn update(&mut self) {
+        if self._error.is_some() {
+            self.tready.next = !self.tready.val();
+            return;
+        }
         let flags = [&self.aresetn, &self.tvalid, &self.tuser, &self.tlast];
         let changed =
             flags.iter().any(|flag| flag.changed) || self.tdata.changed || self.inputs.changed;
@@ -223,8 +248,11 @@ impl<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> Logic
         let mut bits = Vec::from(flags.map(|flag| flag.val()));
         bits.extend((0..VIDEO).map(|bit| tdata.get_bit(bit)));
         bits.extend((0..INPUTS).map(|bit| inputs.get_bit(bit)));
-        let sent = self._requests.send((self.aclk.pos_edge(), bits)).ok();
-        let answer = sent.and_then(|()| self._answers.recv().ok()).unwrap_or_default();
+        _ = self._requests.send((self.aclk.pos_edge(), bits));
+        let answer = answer(&self._answers).unwrap_or_else(|error| {
+            (self._error, self.tready.next) = (Some(error), !self.tready.val());
+            Vec::new()
+        });
         if let Some((ready, outputs)) = answer.split_first() {
             self.tready.next = *ready;
             let set =
@@ -269,5 +297,34 @@ impl<const VIDEO: usize, const INPUTS: usize, const OUTPUTS: usize> Logic
         let connections: Vec<_> = self._design.sources.ports.iter().map(connection).collect();
         let code = format!("{} core ({}\n);", self._design.name(), connections.join(","));
         Verilog::Wrapper(Wrapper { code, cores: self._design.verilog() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PASSIVE: &str = "[panel]\nkind = 'pmoled'\nchannels = 1\nrows = 2\ncolumns = ";
+
+    #[test]
+    fn a_wide_design_is_built_from_a_thread_with_a_small_stack() {
+        let build = || {
+            let design = Design::parse(&format!("{PASSIVE}2048"))?;
+            Core::<8, 1, 1>::new(&design, &[], &["frame_start"])?.check()
+        };
+        let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(build).unwrap();
+        assert_eq!(thread.join().unwrap(), Ok(()));
+    }
+
+    #[test]
+    fn a_circuit_that_stops_fails_the_simulation_and_says_why() {
+        let design = Design::parse(&format!("{PASSIVE}2")).unwrap();
+        let mut core = Core::<8, 1, 1>::new(&design, &[], &["frame_start"]).unwrap();
+        let (outbox, answers) = mpsc::channel();
+        outbox.send(Err(Error::failed("worn out"))).unwrap();
+        core._answers = answers;
+        core.aresetn.next = true;
+        assert!(!simulate(&mut core, 100));
+        assert_eq!(core.check(), Err(Error::failed("worn out")));
     }
 }

@@ -20,8 +20,10 @@ mod frame;
 mod hdl;
 mod panel;
 mod pipeline;
+mod registry;
 mod report;
 mod sim;
+mod stack;
 mod tool;
 mod verilog;
 

@@ -32,9 +32,9 @@ pub(super) struct CommandCost {
 }
 
 /// `rig` with the test card at its input, again and again.
-fn fed(mut rig: Rig, controller: &dyn Controller) -> Rig {
+fn fed(mut rig: Rig, controller: &Controller) -> Rig {
     rig.video.repeat = true;
-    rig.send(&test_card(controller.common()));
+    rig.send(&test_card(&controller.common));
     rig
 }
 
@@ -57,7 +57,7 @@ fn rate(mut rig: Rig) -> Result<f64> {
     }
 }
 
-fn icarus_rate(controller: &dyn Controller) -> Result<f64> {
+fn icarus_rate(controller: &Controller) -> Result<f64> {
     let mut rig = fed(Rig::recorded(controller)?, controller);
     run(&mut rig, REPLAYED_CLOCKS);
     let (work, sources) = (tool::scratch()?, rig.bench.sources());
@@ -74,7 +74,7 @@ fn icarus_rate(controller: &dyn Controller) -> Result<f64> {
 pub(super) fn engines(config: &str) -> Result<EngineRates> {
     let config = Config::parse(config)?;
     let controller = config.controller();
-    let mut compiled = Bench::boxed(controller.block(), &controller.common().name)?;
+    let mut compiled = Bench::boxed(controller.block(), &controller.common.name)?;
     compiled.use_verilator()?;
     Ok(EngineRates {
         rust: rate(fed(Rig::new(controller)?, controller))?,
@@ -86,7 +86,7 @@ pub(super) fn engines(config: &str) -> Result<EngineRates> {
 
 /// Runs this program's `command` on `config`.
 pub(super) fn command(command: &str, config: &str) -> Result<CommandCost> {
-    let format = Config::parse(config)?.controller().common().format;
+    let format = Config::parse(config)?.controller().common.format;
     let work = tool::scratch()?;
     tool::write(&work.path().join("panel.toml"), config)?;
     let program = std::env::current_exe().map_err(|cause| Error::failed(cause.to_string()))?;

@@ -2,22 +2,21 @@
 
 use super::flow::{Resource, Shortage};
 use crate::Error;
-use crate::config::{Config, Setup};
-use crate::cores::stages::crosstalk::Store;
+use crate::config::Config;
+use crate::cores::outputs::lcd::LcdPlan;
 
 /// The refusal for `shortage`, at the setting that would help most.
 pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
-    let common = config.controller().common();
+    let common = &config.controller().common;
     let has = |section| config.document.root().has(section);
-    let stores_a_field = matches!(&config.setup, Setup::Amoled(amoled)
-        if amoled.plan.store() == Some(Store::Field));
+    let stores_a_field = config.controller().stored_frames() > 0;
     let uniformity = config.document.root().child("uniformity").ok().flatten();
     let map = uniformity.and_then(|section| section.text("map", "pixel").ok());
     let maps_pixels = map.is_some_and(|map| map.eq_ignore_ascii_case("pixel"))
         && config.controller().side_streams().is_empty();
     let is_wide = common.format.pixels_per_clock > 1;
-    let has_many_loops = matches!(&config.setup, Setup::Amlcd(amlcd)
-        if amlcd.plan.calibration.as_ref().is_some_and(|stage| stage.loops > 1));
+    let lcd = config.controller().output_as::<LcdPlan>();
+    let has_many_loops = lcd.and_then(|lcd| lcd.calibration.as_ref()).is_some_and(|t| t.loops > 1);
 
     let (key, remedy) = match shortage.resource {
         Resource::Pins => (

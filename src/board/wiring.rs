@@ -3,35 +3,11 @@
 use super::flow::{Resource, Shortage};
 use super::{Board, advise};
 use crate::config::Config;
+use crate::cores::video::StreamPort;
+use crate::hdl::{Kind, Terminal};
+use crate::pipeline::Controller;
 use crate::verilog::{Direction, Port};
 use crate::{Error, Result};
-
-/// The ports of any kind of controller that face the panel.
-pub(super) const PANEL_PORTS: [&str; 23] = [
-    "m_axis_video_tdata",
-    "m_axis_video_tvalid",
-    "m_axis_video_tuser",
-    "m_axis_video_tlast",
-    "frame_start",
-    "row_select",
-    "row_level",
-    "reference",
-    "column_on",
-    "column_discharge",
-    "column_precharge",
-    "column_sink",
-    "column_step",
-    "precharge",
-    "sample",
-    "sample_level",
-    "trim_source",
-    "trim_sink",
-    "calibration_locked",
-    "calibration_saturated",
-    "calibration_fault",
-    "too_high",
-    "too_low",
-];
 
 /// The ports of a controller that face the panel. In each direction they form one row of bits,
 /// port after port and lane after lane, without padding.
@@ -43,9 +19,12 @@ fn bits(port: &Port) -> usize {
 }
 
 impl PanelPorts {
-    pub(super) fn among(ports: &[Port]) -> Self {
-        let find = |name: &&str| ports.iter().find(|port| port.name == *name);
-        Self(PANEL_PORTS.iter().filter_map(find).cloned().collect())
+    /// Those of the `ports` of `controller` that face its panel.
+    pub(super) fn among(ports: &[Port], controller: &Controller) -> Self {
+        let circuit = controller.assembly();
+        let outward = circuit.ports().iter().filter(|port| Controller::faces_panel(port));
+        let find = |outward: &Terminal| ports.iter().find(|port| port.name == outward.name);
+        Self(outward.filter_map(find).cloned().collect())
     }
 
     /// The ports in one direction, each with the place of its first bit.
@@ -68,17 +47,10 @@ impl PanelPorts {
         self.find("m_axis_video_tdata").map(|(port, _)| port)
     }
 
-    /// What a panel of this kind needs: nothing for a video stream, and for a passive matrix only
-    /// the row and column switches.
-    fn usual(&self, kind: &str) -> Vec<String> {
-        let names = self.0.iter().map(|port| port.name.clone());
-        match kind {
-            "amoled" => Vec::new(),
-            "pmoled" => vec!["row_select".into(), "column_on".into()],
-            _ => names
-                .filter(|name| name != "frame_start" && !name.starts_with("calibration_"))
-                .collect(),
-        }
+    /// The stream that the controller gives out, or an absent one.
+    pub(super) fn stream<F: Kind, B: Kind>(&self) -> StreamPort<F, B> {
+        let (lanes, bits) = self.video().map_or((0, 0), |port| (port.lanes, port.lane_width));
+        StreamPort::new(lanes, bits)
     }
 }
 
@@ -103,8 +75,9 @@ pub(super) fn connect(
     config: &Config,
     board: &Board,
 ) -> Result<Vec<Connection>> {
-    let (settings, kind) = (&config.board, config.controller().common().kind);
-    let names = settings.ports.clone().unwrap_or_else(|| panel.usual(kind));
+    let (settings, usual) = (&config.board, config.controller().output.usual_pins());
+    let usual = usual.iter().filter(|name| panel.find(name).is_some()).map(|&name| name.into());
+    let names: Vec<String> = settings.ports.clone().unwrap_or_else(|| usual.collect());
     let mut ports = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let refuse = |why: String| Error::setting("board.ports", format!("`{name}` {why}"));

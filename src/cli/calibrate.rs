@@ -26,12 +26,12 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     let folder = OutputFolder::create(&arguments.output)?;
     let controller = config.controller();
-    let mut report = Report::new(format!("Calibration of {}", controller.common().name));
-    let verdict = config.setup.scenario().calibrate(&mut report)?;
+    let mut report = Report::new(format!("Calibration of {}", controller.common.name));
+    let verdict = config.calibrate(&mut report)?;
     if verdict == Verdict::NothingMeasured {
         return Err(Error::file(&arguments.config, "names no measurements to calibrate from"));
     }
-    controller.warnings().into_iter().for_each(|warning| _ = report.warning(warning));
+    config.warnings().into_iter().for_each(|warning| _ = report.warning(warning));
     report.data("accepted", verdict == Verdict::Accepted);
     report.write(&folder)?;
     folder.write(tables::FILE_NAME, tables::to_text(&TableSet::of(controller.registers())))?;

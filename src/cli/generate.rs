@@ -34,7 +34,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     let folder = OutputFolder::create(&arguments.output)?;
     let controller = config.controller();
-    let (common, map) = (controller.common(), controller.registers());
+    let (common, map) = (&controller.common, controller.registers());
     let name = &common.name;
     warn(config);
     if let Some(board) = &arguments.board {

@@ -119,7 +119,7 @@ fn show(register: &Register, word: u32) -> String {
 /// is opened.
 pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
     let controller = config.controller();
-    let (common, map) = (controller.common(), controller.registers());
+    let (common, map) = (&controller.common, controller.registers());
     if !map.has_bus() && !matches!(arguments.action, None | Some(Action::Picture { .. })) {
         return Err(Error::setting(
             "control.bus",

@@ -9,14 +9,11 @@ mod simulate;
 mod synth;
 
 use crate::config::Config;
-use crate::{Error, Result};
+use crate::{Result, stack};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
-
-/// Elaboration recurses as deep as the longest chain of logic in a design.
-const STACK_BYTES: usize = 256 << 20;
 
 /// Generates, simulates and builds display-driver hardware from a description of the panel.
 #[derive(Parser)]
@@ -59,11 +56,11 @@ pub fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|fault| {
         eprintln!("error: paneldrive has a bug; please report it with your configuration: {fault}");
     }));
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command));
+    let worker = stack::thread().spawn(|| run(command));
     let outcome = match worker.map(|worker| worker.join()) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(_)) => return ExitCode::FAILURE,
-        Err(cause) => Err(Error::failed(format!("cannot start: {cause}"))),
+        Err(cause) => Err(stack::cannot_start(cause)),
     };
     outcome.map_or_else(
         |error| {
@@ -115,7 +112,7 @@ fn say(text: impl std::fmt::Display) {
 
 /// Prints what the user should know about the configuration.
 fn warn(config: &Config) {
-    for warning in config.controller().warnings() {
+    for warning in config.warnings() {
         eprintln!("warning: {warning}");
     }
 }

@@ -54,8 +54,8 @@ fn window(text: &str) -> std::result::Result<Range<u64>, String> {
 }
 
 pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
-    let (controller, scenario) = (config.controller(), config.setup.scenario());
-    let common = controller.common();
+    let (controller, scenario) = (config.controller(), config.scenario()?);
+    let common = &controller.common;
     let format = common.format;
     let (images, frames) = (arguments.images.len(), arguments.frames.map(|frames| frames as usize));
     if frames.is_some_and(|frames| frames < images) {
@@ -94,11 +94,11 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         report.summary(format!("Showing {about}"));
         pictures.push(picture);
     }
-    controller.warnings().into_iter().for_each(|warning| _ = report.warning(warning));
+    config.warnings().into_iter().for_each(|warning| _ = report.warning(warning));
 
     let waveform = arguments.vcd_window.clone().or(arguments.vcd.then_some(0..u64::MAX));
     let mut run = Run { pictures, frames, engine: arguments.engine, waveform, folder: &folder };
-    scenario.simulate(&mut run, &mut report)?;
+    config.simulate(&mut run, &mut report)?;
     report.write(&folder)?;
     folder.commit()?;
     say(report.terminal());

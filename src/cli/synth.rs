@@ -71,7 +71,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         )
     });
     // A measurement fails only against a clock that the user named.
-    let is_binding = plan.is_some() || controller.common().clock_mhz.is_some();
+    let is_binding = plan.is_some() || controller.common.clock_mhz.is_some();
     if let Some(missed) = missed.as_ref().filter(|_| !is_binding) {
         report.warning(missed);
     }

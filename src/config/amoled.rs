@@ -1,28 +1,22 @@
 //! The sections of an active-matrix OLED panel.
 
-use super::crosstalk::CrosstalkSection;
-use super::setup::read_gamma;
-use super::{Section, uniformity};
+use super::{Draft, Drive, Section, Sections, Setup, StageReader, gamma};
 use crate::Result;
-use crate::cores::control::Bus;
-use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::outputs::stream::StreamPlan;
 use crate::hdl::mask;
-use crate::pipeline::Common;
-use crate::pipeline::amoled::{AmoledPlan, peak_current_codes};
+use crate::pipeline::{Common, Controller};
 
 /// An active-matrix OLED controller and its panel.
 #[derive(Debug, Clone)]
 pub(crate) struct AmoledSetup {
-    pub(crate) plan: AmoledPlan,
+    pub(crate) plan: Controller<StreamPlan>,
     pub(crate) gamma: f64,
-    /// The supply lines and devices, where their values came from, and what they become with age.
-    /// Without it they are ideal.
-    pub(crate) crosstalk: Option<CrosstalkSection>,
+    pub(crate) sections: Sections,
 }
 
-impl AmoledSetup {
-    pub(super) fn read(root: &Section, common: Common) -> Result<Self> {
-        let gamma = read_gamma(root)?;
+impl Setup for AmoledSetup {
+    fn read(root: &Section, common: Common, stages: &[StageReader]) -> Result<Self> {
+        let gamma = gamma::exponent(root)?;
         let output = root.child_or_empty("output")?;
         let bits = output.integer("bits", 1..=16, (common.input_bits + 2).max(10))?;
         let Some(spare) = bits.checked_sub(common.input_bits) else {
@@ -36,20 +30,17 @@ impl AmoledSetup {
             return Err(output.error("headroom_bits", reason));
         };
         let white = mask(common.input_bits) << widening;
-        let table = GammaPlan::new(common.format, common.input_bits, gamma, white);
+        let output = StreamPlan { format: common.format, bits, white_code: white };
+        let drive = Drive { gamma, white, bits, mirror: None };
+        let (plan, sections) = Draft::read(root, common, drive, stages)?.finish(output);
+        Ok(Self { plan, gamma, sections })
+    }
 
-        let even = uniformity::read(root, &table, bits, common.bus != Bus::None)?;
-        let peak = if even.is_some() { mask(bits) } else { white };
+    fn controller(&self) -> &Controller {
+        &self.plan
+    }
 
-        let section = root.child("crosstalk")?;
-        let crosstalk =
-            section.map(|section| CrosstalkSection::read(&section, &common)).transpose()?;
-        let stage = crosstalk
-            .as_ref()
-            .map(|section| {
-                section.plan(&common, &peak_current_codes(&table, even.as_ref()), peak, bits)
-            })
-            .transpose()?;
-        Ok(Self { plan: AmoledPlan::new(common, bits, table, even, stage), gamma, crosstalk })
+    fn sections(&self) -> &Sections {
+        &self.sections
     }
 }

@@ -101,11 +101,11 @@ fn check(keys: &Keys) {
     if controller.exercise_clocks() < 20_000 {
         let scratch = tempfile::tempdir().unwrap();
         let folder = OutputFolder::create(&scratch.path().join("out")).unwrap();
-        let pictures = vec![test_card(controller.common())];
+        let pictures = vec![test_card(&controller.common)];
         let mut run =
             Run { pictures, frames: None, engine: Engine::Rust, waveform: None, folder: &folder };
         let mut report = Report::new("drawn");
-        match config.setup.scenario().simulate(&mut run, &mut report) {
+        match config.simulate(&mut run, &mut report) {
             Ok(()) => report.write(&folder).unwrap(),
             Err(error) => assert_eq!(error.exit_status(), 2, "{error}"),
         }

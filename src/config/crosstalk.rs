@@ -1,12 +1,14 @@
 //! The `[crosstalk]` section.
 
-use super::Section;
 use super::devices::{self, Structures};
+use super::{Draft, Drive, Section};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::stages::crosstalk::{
-    Addressing, CrosstalkPlan, CrosstalkSettings, Feed, Store, coupling,
+    Addressing, CrosstalkPlan, CrosstalkSettings, Feed, FieldStorePlan, Store, coupling,
 };
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::hdl::mask;
 use crate::panel::amoled::{self as physics, Device, Panel};
 use crate::pipeline::Common;
 
@@ -24,10 +26,13 @@ pub(crate) struct CrosstalkSection {
     pub(crate) structures: Vec<Structures>,
     /// The same panel later in its life, for `sim`.
     pub(crate) aged: Option<Panel>,
+    /// For each channel, the drive that gives the peak current: white's, unless an analogue global
+    /// factor changes the current that a code gives.
+    pub(crate) peak_codes: Vec<f64>,
 }
 
 impl CrosstalkSection {
-    pub(super) fn read(section: &Section, common: &Common) -> Result<Self> {
+    fn read(section: &Section, common: &Common, peak_codes: Vec<f64>) -> Result<Self> {
         let mirror = section.choice("addressing", &[("global", false), ("mirror", true)], false)?;
         let alpha = section.number("alpha", 0.0..=100.0, 0.0)?;
         let ratio = section.number("mirror_ratio", 0.0..=1000.0, 1.0)?;
@@ -65,28 +70,42 @@ impl CrosstalkSection {
             .map(|aged| devices::read(&aged, common.format, Some(&panel.devices)))
             .transpose()?;
         let aged = aged.map(|(devices, _)| Panel { devices, ..panel });
-        Ok(Self { addressing: addressing.0, feed: feed.0, store, panel, structures, aged })
+        Ok(Self {
+            addressing: addressing.0,
+            feed: feed.0,
+            store,
+            panel,
+            structures,
+            aged,
+            peak_codes,
+        })
     }
+}
 
-    /// The corrector for drives up to `peak`, where each channel's `white` is the peak current.
-    pub(super) fn plan(
-        &self,
-        common: &Common,
-        white: &[f64],
-        peak: i64,
-        output_bits: u32,
-    ) -> Result<CrosstalkPlan> {
-        let settings = CrosstalkSettings {
-            format: common.format,
-            addressing: self.addressing,
-            feed: self.feed,
-            store: self.store,
-            peak,
-            output_bits,
-            reloadable: common.bus != Bus::None,
-        };
-        corrector_for(&self.panel, settings, white)
+/// Reads `[crosstalk]`, if it is there, and adds the corrector.
+pub(crate) fn read_stage(root: &Section, draft: &mut Draft) -> Result<()> {
+    let Some(section) = root.child("crosstalk")? else { return Ok(()) };
+    let (common, even) = (&draft.common, draft.stage::<UniformityPlan>());
+    let Drive { white, bits, .. } = draft.drive;
+    let factor = |channel| even.map_or(1.0, |stage| stage.analogue_factor(channel));
+    let peak_codes = (0..common.format.channels).map(|channel| white as f64 / factor(channel));
+    let section = CrosstalkSection::read(&section, common, peak_codes.collect())?;
+    let settings = CrosstalkSettings {
+        format: common.format,
+        addressing: section.addressing,
+        feed: section.feed,
+        store: section.store,
+        peak: if even.is_some() { mask(bits) } else { white },
+        output_bits: bits,
+        reloadable: common.bus != Bus::None,
+    };
+    let plan = corrector_for(&section.panel, settings, &section.peak_codes)?;
+    if section.store == Store::Field {
+        draft.add(FieldStorePlan(plan.clone()));
     }
+    draft.add(plan);
+    draft.sections.keep(section);
+    Ok(())
 }
 
 /// The corrector with the table that suits `panel`, where a channel's `white` drives the peak

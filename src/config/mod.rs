@@ -6,9 +6,11 @@ mod board;
 mod choices;
 #[cfg(test)]
 mod configuration_space;
-mod crosstalk;
+pub(crate) mod crosstalk;
 mod devices;
 mod document;
+mod draft;
+pub(crate) mod gamma;
 mod getters;
 mod identifier;
 #[cfg(test)]
@@ -22,13 +24,14 @@ mod scan;
 mod section;
 mod setup;
 mod tree;
-mod uniformity;
+pub(crate) mod uniformity;
 
 pub(crate) use amlcd::AmlcdSetup;
 pub(crate) use amoled::AmoledSetup;
-pub(crate) use crosstalk::{corrector_for, device_coupling};
+pub(crate) use crosstalk::{CrosstalkSection, corrector_for, device_coupling};
 pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};
+pub(crate) use draft::{Draft, Drive, Sections, StageReader};
 pub(crate) use pmoled::PmoledSetup;
 pub(crate) use section::Section;
-pub(crate) use setup::{Config, Setup};
+pub(crate) use setup::{Config, Kind, Setup};

@@ -1,16 +1,14 @@
 //! The sections of a passive-matrix OLED panel.
 
-use super::setup::read_gamma;
-use super::{Section, mla, scan, uniformity};
+use super::{Draft, Drive, Section, Sections, Setup, StageReader, gamma, mla, scan};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::outputs::passive::pwm::{ActiveLow, Order, PwmSettings, Timing, WHITE_REFERENCE};
 use crate::cores::outputs::passive::scan::ScanSettings;
-use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
 use crate::cores::video::VideoFormat;
 use crate::panel::pmoled::Device;
-use crate::pipeline::Common;
-use crate::pipeline::pmoled::{DisplayPlan, PmoledPlan};
+use crate::pipeline::{Common, Controller};
 use crate::report::readable;
 
 /// Every electrode is a pin, with a driver of its own.
@@ -23,13 +21,14 @@ const MAX_CLOCKS_PER_TICK: i64 = (1 << 24) - 1;
 /// A passive-matrix controller and its panel.
 #[derive(Debug, Clone)]
 pub(crate) struct PmoledSetup {
-    pub(crate) plan: PmoledPlan,
+    pub(crate) plan: Controller<PassivePlan>,
     pub(crate) gamma: f64,
     pub(crate) device: Device,
+    pub(crate) sections: Sections,
 }
 
-impl PmoledSetup {
-    pub(super) fn read(root: &Section, mut common: Common) -> Result<Self> {
+impl Setup for PmoledSetup {
+    fn read(root: &Section, mut common: Common, stages: &[StageReader]) -> Result<Self> {
         let panel = root.child_or_empty("panel")?;
         let VideoFormat { columns, rows, .. } = common.format;
         for (key, size, most) in [("columns", columns, MAX_COLUMNS), ("rows", rows, MAX_ROWS)] {
@@ -37,7 +36,7 @@ impl PmoledSetup {
                 return Err(panel.error(key, format!("a passive matrix has at most {most} {key}")));
             }
         }
-        let gamma = read_gamma(root)?;
+        let gamma = gamma::exponent(root)?;
         let section = root.child_or_empty("pwm")?;
         let mut display =
             DisplayPlan::new(read_pwm(&section, common.format, root.has("uniformity"))?, None);
@@ -56,13 +55,23 @@ impl PmoledSetup {
         };
         read_tick(&section, &mut common, &mut display)?;
 
-        let white = display.pwm.white_code();
-        let table = GammaPlan::new(common.format, common.input_bits, gamma, white);
-        let has_bus = common.bus != Bus::None;
-        let even = uniformity::read(root, &table, display.pwm.code_bits(), has_bus)?;
-        let mut plan = PmoledPlan::new(common, table, display).with_uniformity(even).with_mla(mla);
-        plan.warnings.extend(warnings);
-        Ok(Self { plan, gamma, device: read_device(&panel)? })
+        let pwm = &display.pwm;
+        let can_flip = common.bus != Bus::None || pwm.flip_horizontal || pwm.flip_vertical;
+        let (white, bits) = (pwm.white_code(), pwm.code_bits());
+        display.flips_writes = can_flip && root.has("uniformity");
+        display.slots.reversible = display.flips_writes && mla.is_none();
+        let drive = Drive { gamma, white, bits, mirror: display.write_mirror() };
+        let output = PassivePlan { display, mla, warnings };
+        let (plan, sections) = Draft::read(root, common, drive, stages)?.finish(output);
+        Ok(Self { plan, gamma, device: read_device(&panel)?, sections })
+    }
+
+    fn controller(&self) -> &Controller {
+        &self.plan
+    }
+
+    fn sections(&self) -> &Sections {
+        &self.sections
     }
 }
 
@@ -129,7 +138,7 @@ fn read_tick(section: &Section, common: &mut Common, display: &mut DisplayPlan) 
         if section.has("clocks_per_tick") {
             return Err(section.error("refresh_hz", "set this or `clocks_per_tick`, not both"));
         }
-        let mhz = *common.clock_mhz.get_or_insert(PmoledPlan::DEFAULT_CLOCK_MHZ);
+        let mhz = *common.clock_mhz.get_or_insert(PassivePlan::DEFAULT_CLOCK_MHZ);
         let mut rate = |tick| {
             display.pwm.timing.clocks_per_tick = tick;
             mhz * 1e6 / display.refresh_clocks() as f64

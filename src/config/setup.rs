@@ -1,82 +1,84 @@
 //! A whole configuration: the sections that every panel has, and then those of its kind.
 
-use super::amlcd::{self, AmlcdSetup};
-use super::amoled::AmoledSetup;
 use super::board::BoardSettings;
-use super::pmoled::PmoledSetup;
-use super::{Document, Section};
+use super::{Document, Section, Sections, StageReader};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::video::VideoFormat;
 use crate::pipeline::{Common, Controller};
-use std::path::Path;
+use std::any::Any;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 /// The most columns and rows of any panel. A kind may allow fewer.
 pub(super) const MAX_SIDE: usize = 8192;
 
-/// A controller with the model of its panel.
-#[derive(Debug, Clone)]
-pub(crate) enum Setup {
-    Amoled(AmoledSetup),
-    Amlcd(AmlcdSetup),
-    Pmoled(PmoledSetup),
+/// A controller for one kind of panel, with the model of that panel.
+pub(crate) trait Setup: Any + Debug + Send + Sync + RefUnwindSafe {
+    /// Reads the output's sections, and has `stages` read theirs.
+    fn read(root: &Section, common: Common, stages: &[StageReader]) -> Result<Self>
+    where
+        Self: Sized;
+
+    fn controller(&self) -> &Controller;
+
+    fn sections(&self) -> &Sections;
 }
 
-type Reader = fn(&Section, Common) -> Result<Setup>;
-
-/// Each kind of panel, and what reads the rest of its configuration.
-const KINDS: &[(&str, Reader)] = &[
-    ("amoled", |root, common| Ok(Setup::Amoled(AmoledSetup::read(root, common)?))),
-    ("amlcd", |root, common| Ok(Setup::Amlcd(amlcd::read(root, common)?))),
-    ("pmoled", |root, common| Ok(Setup::Pmoled(PmoledSetup::read(root, common)?))),
-];
+/// A value of `panel.kind`.
+#[derive(Clone, Copy)]
+pub(crate) struct Kind {
+    pub(crate) name: &'static str,
+    /// The numbers of pixels that it can take in a clock.
+    pub(crate) beat_sizes: &'static [usize],
+    /// Reads the rest of the configuration.
+    pub(crate) read: fn(&Section, Common) -> Result<Arc<dyn Setup>>,
+}
 
 /// A configuration that has been read and found buildable.
 #[derive(Debug, Clone)]
 pub(crate) struct Config {
     pub(crate) document: Document,
-    pub(crate) setup: Setup,
+    pub(crate) setup: Arc<dyn Setup>,
     pub(crate) board: BoardSettings,
 }
 
 impl Config {
-    pub(crate) fn open(path: &Path) -> Result<Self> {
-        Self::read(Document::open(path)?)
-    }
-
-    /// Reads `text`; paths in it are relative to the working directory.
-    pub(crate) fn parse(text: &str) -> Result<Self> {
-        Self::read(Document::parse(text, "configuration")?)
-    }
-
-    fn read(document: Document) -> Result<Self> {
-        let setup = read_setup(&document.root()).map_err(|error| document.locate(error))?;
+    /// Reads `document`, whose panel is one of `kinds`.
+    pub(crate) fn read(document: Document, kinds: impl Iterator<Item = Kind>) -> Result<Self> {
+        let kinds = Vec::from_iter(kinds.map(|kind| (kind.name, kind)));
+        let setup = read_setup(&document.root(), &kinds).map_err(|error| document.locate(error))?;
         let board = BoardSettings::read(&document.root())?;
         document.finish()?;
         Ok(Self { document, setup, board })
     }
 
-    pub(crate) fn controller(&self) -> &dyn Controller {
-        match &self.setup {
-            Setup::Amoled(setup) => &setup.plan,
-            Setup::Amlcd(setup) => &setup.plan,
-            Setup::Pmoled(setup) => &setup.plan,
-        }
+    pub(crate) fn controller(&self) -> &Controller {
+        self.setup.controller()
+    }
+
+    /// The setup, if the panel is of this kind.
+    pub(crate) fn setup_as<S: Setup>(&self) -> Option<&S> {
+        (self.setup.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// What the user should know about this configuration before relying on it.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        [self.setup.sections().warnings.clone(), self.controller().warnings()].concat()
     }
 }
 
-fn read_setup(root: &Section) -> Result<Setup> {
+fn read_setup(root: &Section, kinds: &[(&str, Kind)]) -> Result<Arc<dyn Setup>> {
     let name = root.identifier("name", "paneldrive")?;
     let panel = root.child_or_empty("panel")?;
-    let kinds: Vec<_> = KINDS.iter().map(|kind| (kind.0, *kind)).collect();
-    let (kind, read_rest) = panel.required_choice("kind", &kinds)?;
+    let Kind { name: kind, beat_sizes, read: read_rest } = panel.required_choice("kind", kinds)?;
     let columns = panel.required_integer("columns", 1..=MAX_SIDE)?;
     let rows = panel.required_integer("rows", 1..=MAX_SIDE)?;
     let channels = panel.one_of("channels", &[1, 3], 3)?;
 
     let input = root.child_or_empty("input")?;
     let input_bits = input.integer("bits", 1..=12, 8)?;
-    let beat_sizes: &[usize] = if kind == "amoled" { &[1, 2, 4] } else { &[1] };
     let pixels_per_clock = input.one_of("pixels_per_clock", beat_sizes, 1)?;
     if !columns.is_multiple_of(pixels_per_clock) {
         let reason = format!(
@@ -98,9 +100,4 @@ fn read_setup(root: &Section) -> Result<Setup> {
 
     let format = VideoFormat { columns, rows, channels, pixels_per_clock };
     read_rest(root, Common { name, kind, format, input_bits, bus, preload, clock_mhz })
-}
-
-/// `input.gamma`: from a code to linear light.
-pub(super) fn read_gamma(root: &Section) -> Result<f64> {
-    root.child_or_empty("input")?.number("gamma", 0.1..=5.0, 2.2)
 }

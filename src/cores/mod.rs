@@ -4,5 +4,6 @@
 pub(crate) mod control;
 pub(crate) mod inputs;
 pub(crate) mod outputs;
+pub(crate) mod part;
 pub(crate) mod stages;
 pub(crate) mod video;

@@ -66,7 +66,7 @@ impl<B: AsBlock + ?Sized> RustEngine<B> {
 
     fn read_outputs(&self, pins: &mut [i64]) {
         for (pin, tap) in &self.outputs {
-            pins[*pin] = tap.get();
+            pins[*pin] = tap.sampled();
         }
     }
 }

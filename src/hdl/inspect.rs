@@ -3,13 +3,40 @@
 //! A probe sees only trait objects, which cannot tell a reset value or a packing. So each of this
 //! crate's signals lays an [`Offer`] beside the probe just before it announces itself.
 
+use super::netlist::Lead;
 use super::value::Meaning;
 use rust_hdl::prelude::{Atom, Block, Probe, Verilog};
 use std::cell::Cell;
 use std::rc::Rc;
 
-/// A cell through which a simulator drives or reads a port of the top block.
-pub(crate) type Tap = Rc<Cell<i64>>;
+/// A cell through which a simulator or an assembly drives or reads a port.
+#[derive(Clone, Default)]
+pub(crate) struct Tap(Rc<[Cell<i64>; 2]>);
+
+impl Tap {
+    #[inline(always)]
+    pub(crate) fn get(&self) -> i64 {
+        self.0[0].get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&self, value: i64) {
+        self.0[0].set(value);
+    }
+
+    /// An output as it was during the latest pass: if that was an edge, before the edge.
+    #[inline(always)]
+    pub(crate) fn sampled(&self) -> i64 {
+        self.0[1].get()
+    }
+
+    /// Gives an output's value during this pass, and after it.
+    #[inline(always)]
+    pub(super) fn publish(&self, during: i64, after: i64) {
+        self.0[0].set(after);
+        self.0[1].set(during);
+    }
+}
 
 /// What a signal is to the block that declares it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,16 +77,29 @@ pub(crate) struct MemoryShape {
 
 /// What the next thing announced to the probe is.
 pub(super) enum Offer {
-    Signal { shape: Shape, value: i64, tap: Option<Tap> },
+    Signal {
+        shape: Shape,
+        value: i64,
+        tap: Option<Tap>,
+    },
     Constant(i64, Meaning),
     Memory(MemoryShape),
-    Lanes { whole_bytes: bool },
+    Lanes {
+        whole_bytes: bool,
+    },
     Named(Rc<[String]>),
+    /// The wires of an assembly, or why it cannot be built.
+    Wiring(Result<Vec<Lead>, String>),
 }
 
 thread_local! {
     static OFFER: Cell<Option<Offer>> = const { Cell::new(None) };
+    static WANTS_STRUCTURE: Cell<bool> = const { Cell::new(false) };
     static WANTS_TAPS: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(super) fn wants_structure() -> bool {
+    WANTS_STRUCTURE.get()
 }
 
 pub(super) fn wants_taps() -> bool {
@@ -128,9 +168,12 @@ pub(super) enum Content {
 }
 
 /// The tree of fields in `block`. With `taps`, the top block's signals get a [`Tap`].
-pub(super) fn structure(block: &dyn Block, name: &str, taps: bool) -> Option<Field> {
-    let mut reader = StructureReader { open: Vec::new(), done: None, depth: 0, taps };
+/// Without `logic`, every block's is left empty.
+pub(super) fn structure(block: &dyn Block, name: &str, taps: bool, logic: bool) -> Option<Field> {
+    let mut reader = StructureReader { open: Vec::new(), done: None, depth: 0, taps, logic };
+    WANTS_STRUCTURE.set(logic);
     block.accept(name, &mut reader);
+    WANTS_STRUCTURE.set(false);
     WANTS_TAPS.set(false);
     reader.done
 }
@@ -140,6 +183,7 @@ struct StructureReader {
     done: Option<Field>,
     depth: usize,
     taps: bool,
+    logic: bool,
 }
 
 impl StructureReader {
@@ -161,7 +205,7 @@ impl StructureReader {
 impl Probe for StructureReader {
     fn visit_start_scope(&mut self, name: &str, block: &dyn Block) {
         self.depth += 1;
-        self.enter(name, Content::Block(block.hdl()));
+        self.enter(name, Content::Block(if self.logic { block.hdl() } else { Verilog::Empty }));
     }
 
     fn visit_start_namespace(&mut self, name: &str, _: &dyn Block) {

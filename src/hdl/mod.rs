@@ -22,6 +22,7 @@
 //! `Vec` of none or one. The first `comment!` heads the Verilog module; a later one describes the
 //! next signal assigned.
 
+mod assembly;
 mod bundle;
 mod clock;
 mod constant;
@@ -36,6 +37,7 @@ mod ram;
 mod signal;
 mod value;
 
+pub(crate) use assembly::{Assembly, Terminal};
 pub(crate) use bundle::{Drive, Lanes, Wires, bundle};
 pub(crate) use clock::{AsBlock, Phase, is_edge, run_pass};
 pub(crate) use constant::Const;
@@ -50,7 +52,7 @@ pub(crate) use signal::{
     Clocked, Combinational, In, Input, Kind, Out, Output, Reg, ResetWire, Signal, Wire,
 };
 pub(crate) use value::{
-    FlagOps, IndexOps, MAX_WIDTH, Value, WordOps, mask, signed_width, states, width_of,
+    FlagOps, IndexOps, MAX_WIDTH, Meaning, Value, WordOps, mask, signed_width, states, width_of,
 };
 
 /// Carries a sentence from `#[hdl_gen]` logic into the Verilog.
@@ -61,6 +63,7 @@ pub(crate) use comment;
 
 /// Everything a file of blocks needs.
 pub(crate) mod prelude {
+    #[allow(unused_imports)]
     pub(crate) use super::{
         Clocked, Combinational, Const, Credit, Delay, EdgeOnly, Fifo, FlagOps, In, IndexOps, Input,
         Kind, Lanes, Named, Out, Output, Ram, RamStyle, Reg, ResetWire, Signal, Wire, Wires,

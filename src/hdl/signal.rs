@@ -32,6 +32,7 @@ pub(crate) struct Combinational;
 pub(crate) struct Clocked;
 /// The reset of a top block that makes its own.
 #[derive(Clone)]
+#[allow(dead_code)]
 pub(crate) struct OwnReset;
 
 impl Kind for In {
@@ -61,6 +62,7 @@ pub(crate) type Wire<T = i64> = Signal<Combinational, T>;
 pub(crate) type Reg<T = i64> = Signal<Clocked, T>;
 /// A top block with a field `aresetn` of this type drives the active-low reset of the whole design
 /// itself, and has no port of that name. Likewise a `Wire<bool>` named `aclk` is the clock.
+#[allow(dead_code)]
 pub(crate) type ResetWire = Signal<OwnReset, bool>;
 
 /// A flag, word or state in a circuit. Logic assigns `next` and reads `val()`.
@@ -115,7 +117,15 @@ impl<K: Kind, T: Value> Signal<K, T> {
     /// The value during this clock.
     #[inline(always)]
     pub(crate) fn val(&self) -> T {
-        if self.is_register() { self.held } else { self.next.cut(self.mask, self.sign) }
+        if self.is_register() {
+            self.held
+        } else if matches!(K::ROLE, Role::Input)
+            && let Some(tap) = self.tap.get()
+        {
+            T::from_word(tap.get()).cut(self.mask, self.sign)
+        } else {
+            self.next.cut(self.mask, self.sign)
+        }
     }
 
     /// The same signal, or an absent one if `present` is false.
@@ -229,14 +239,7 @@ impl<K: Kind, T: Value> Block for Signal<K, T> {
 
     #[inline(always)]
     fn update_all(&mut self) {
-        if !matches!(K::ROLE, Role::Internal)
-            && let Some(tap) = self.tap.get()
-        {
-            match K::ROLE {
-                Role::Input => self.next = T::from_word(tap.get()),
-                _ => tap.set(self.val().to_word()),
-            }
-        }
+        let before = self.held;
         if self.is_register() {
             match (phase(), self.reset) {
                 (Phase::Settle, _) => {}
@@ -244,6 +247,12 @@ impl<K: Kind, T: Value> Block for Signal<K, T> {
                 _ => self.held = self.next.cut(self.mask, self.sign),
             }
             self.next = self.held;
+        }
+        if matches!(K::ROLE, Role::Output | Role::Reset)
+            && let Some(tap) = self.tap.get()
+        {
+            let now = self.val().to_word();
+            tap.publish(if self.is_register() { before.to_word() } else { now }, now);
         }
     }
 

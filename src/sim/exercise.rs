@@ -19,12 +19,12 @@ const LIMIT_BYTES: usize = 1 << 30;
 
 /// Records noisy video with pauses on every stream, and some register accesses. Other inputs
 /// change at random. Returns the rig, and whether the run reached all of the circuit.
-pub(crate) fn exercise(controller: &dyn Controller, clocks: Option<u64>) -> Result<(Rig, bool)> {
+pub(crate) fn exercise(controller: &Controller, clocks: Option<u64>) -> Result<(Rig, bool)> {
     let mut rig = Rig::recorded(controller)?;
     let wanted = controller.exercise_clocks();
     let affordable = MOST_CLOCKS.min(MOST_WORK / rig.bench.netlist().top.signal_count() as u64);
     let length = clocks.unwrap_or(wanted.min(affordable));
-    let common = controller.common();
+    let common = &controller.common;
     rig.start(controller)?;
     if let Some(bus) = &mut rig.bus {
         bus.push(INTERRUPT_ENABLE, Some(3));

@@ -1,18 +1,20 @@
 //! Drivers for streams and buses, and the runs behind `paneldrive sim`.
 
-mod amlcd;
+pub(crate) mod amlcd;
 mod amoled;
 mod bus;
 mod exercise;
+pub(crate) mod gamma;
 pub(crate) mod pmoled;
 mod rig;
 mod run;
 mod stream;
+pub(crate) mod structures;
 mod test_card;
-mod uniformity;
+pub(crate) mod uniformity;
 
 pub(crate) use exercise::exercise;
 pub(crate) use rig::Rig;
-pub(crate) use run::{Engine, Run, Scenario, Verdict};
+pub(crate) use run::{Engine, Run, Scenario, ShowFlat, Verdict};
 pub(crate) use stream::{Pauses, Receiver, Sender};
 pub(crate) use test_card::test_card;

@@ -30,13 +30,13 @@ pub(crate) struct Rig<B: AsBlock + ?Sized = dyn AsBlock> {
 
 impl Rig {
     /// The controller in the Rust engine, just out of reset.
-    pub(crate) fn new(controller: &dyn Controller) -> Result<Self> {
-        Self::on(Bench::boxed(controller.block(), &controller.common().name)?, controller)
+    pub(crate) fn new(controller: &Controller) -> Result<Self> {
+        Self::on(Bench::boxed(controller.block(), &controller.common.name)?, controller)
     }
 
     /// The same, with every clock recorded for a test bench.
-    pub(crate) fn recorded(controller: &dyn Controller) -> Result<Self> {
-        let mut bench = Bench::boxed(controller.block(), &controller.common().name)?;
+    pub(crate) fn recorded(controller: &Controller) -> Result<Self> {
+        let mut bench = Bench::boxed(controller.block(), &controller.common.name)?;
         bench.record();
         Self::on(bench, controller)
     }
@@ -44,7 +44,7 @@ impl Rig {
 
 impl<B: AsBlock + ?Sized> Rig<B> {
     /// Connects the drivers to `bench`, which holds `controller`'s block, and resets it.
-    pub(crate) fn on(mut bench: Bench<B>, controller: &dyn Controller) -> Result<Self> {
+    pub(crate) fn on(mut bench: Bench<B>, controller: &Controller) -> Result<Self> {
         let mut side = Vec::new();
         for (prefix, packet) in controller.side_streams() {
             let mut source = Sender::new(&bench, prefix)?;
@@ -52,7 +52,7 @@ impl<B: AsBlock + ?Sized> Rig<B> {
             source.push(packet);
             side.push(source);
         }
-        let bus = BusMaster::new(&mut bench, controller.common().bus)?;
+        let bus = BusMaster::new(&mut bench, controller.common.bus)?;
         bench.reset();
         Ok(Self {
             video: Sender::new(&bench, "s_axis_video")?,
@@ -60,15 +60,15 @@ impl<B: AsBlock + ?Sized> Rig<B> {
             side,
             bus,
             progress: ProgressBar::hidden(),
-            format: controller.common().format,
+            format: controller.common.format,
             bench,
         })
     }
 
     /// Does what software must do before video runs: if the tables are not preloaded, loads them
     /// and enables the controller.
-    pub(crate) fn start(&mut self, controller: &dyn Controller) -> Result<()> {
-        if controller.common().preload {
+    pub(crate) fn start(&mut self, controller: &Controller) -> Result<()> {
+        if controller.common.preload {
             return Ok(());
         }
         TableSet::of(controller.registers()).load(self)?;

@@ -1,8 +1,10 @@
 //! One `sim` run: what the user asked for, and what each kind of panel makes of it.
 
 use super::Rig;
+use super::uniformity::Flat;
 use crate::config::Setup;
 use crate::engine::{Bench, Waveform};
+use crate::fit::gains::Level;
 use crate::formats::output::OutputFolder;
 use crate::pipeline::Controller;
 use crate::report::Report;
@@ -19,8 +21,8 @@ pub(crate) enum Engine {
     Verilator,
 }
 
-/// What `sim` and `calibrate` do for one kind of panel.
-pub(crate) trait Scenario {
+/// What `sim` does for one kind of panel.
+pub(crate) trait Scenario: Setup {
     /// Clocks the run's pictures through the circuit into the panel model. The report must save
     /// `target.png`, `before.png` and `after.png`.
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()>;
@@ -30,30 +32,24 @@ pub(crate) trait Scenario {
         None
     }
 
-    /// Reports on the measurements from which the tables were made.
-    fn calibrate(&self, _report: &mut Report) -> Result<Verdict> {
-        Ok(Verdict::NothingMeasured)
+    /// Something that shows a flat grey, and gives the light without and with the corrections.
+    /// None if the light would not show how even the panel is.
+    fn flats(&self, _run: &mut Run) -> Result<Option<ShowFlat<'_>>> {
+        Ok(None)
     }
 }
 
-/// What `calibrate` makes of a panel.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// Shows the grey of one measurement on the whole panel.
+pub(crate) type ShowFlat<'a> = Box<dyn FnMut(&Level) -> Result<Flat> + 'a>;
+
+/// What `calibrate` makes of a panel. A later verdict outweighs an earlier one.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
     /// The configuration names no measurements.
     NothingMeasured,
     Accepted,
     /// The panel is not fit for use, for this reason.
     Rejected(String),
-}
-
-impl Setup {
-    pub(crate) fn scenario(&self) -> &dyn Scenario {
-        match self {
-            Self::Amoled(setup) => setup,
-            Self::Amlcd(setup) => setup,
-            Self::Pmoled(setup) => setup,
-        }
-    }
 }
 
 /// The inputs and outputs of a simulation.
@@ -78,8 +74,8 @@ impl Run<'_> {
     /// The controller in the chosen engine, just out of reset, for a run of about `clocks`. The
     /// first rig writes the waveform, so build the one for the real controller first, and give
     /// each back to [`Run::finish`].
-    pub(crate) fn rig(&mut self, controller: &dyn Controller, clocks: u64) -> Result<Rig> {
-        let mut bench = Bench::boxed(controller.block(), &controller.common().name)?;
+    pub(crate) fn rig(&mut self, controller: &Controller, clocks: u64) -> Result<Rig> {
+        let mut bench = Bench::boxed(controller.block(), &controller.common.name)?;
         if self.engine == Engine::Verilator {
             let waiting = ProgressBar::new_spinner().with_message("building with Verilator");
             waiting.enable_steady_tick(std::time::Duration::from_millis(200));

@@ -13,8 +13,8 @@ pub(crate) fn test_bench_file(sources: &Sources) -> String {
 }
 
 /// `manifest.json`.
-pub(crate) fn manifest(sources: &Sources, controller: &dyn Controller) -> serde_json::Value {
-    let common = controller.common();
+pub(crate) fn manifest(sources: &Sources, controller: &Controller) -> serde_json::Value {
+    let common = &controller.common;
     let mut manifest = json!({
         "format": FORMAT,
         "top": sources.top,

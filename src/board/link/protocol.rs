@@ -150,8 +150,8 @@ pub(crate) struct VideoLayout {
 
 impl VideoLayout {
     /// `output` is the controller's `m_axis_video_tdata`, if it has one.
-    pub(crate) fn new(controller: &dyn Controller, output: Option<&Port>) -> Self {
-        let common = controller.common();
+    pub(crate) fn new(controller: &Controller, output: Option<&Port>) -> Self {
+        let common = &controller.common;
         let input = Packing { lanes: common.format.lanes(), bits: common.input_bits };
         let (lanes, bits) = output.map_or((0, 0), |port| (port.lanes, port.lane_width));
         let facts = [controller.registers().signature(), input.lanes as u32, input.bits, bits];

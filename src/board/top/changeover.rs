@@ -1,6 +1,5 @@
 //! Hands the controller from the test picture to a host.
 
-use super::socket::drive_port;
 use crate::board::wiring::PanelPorts;
 use crate::cores::video::StreamPort;
 use crate::hdl::prelude::*;
@@ -43,8 +42,8 @@ impl Changeover {
             stop: Output::flag(),
             host: StreamPort::new(lanes, bits),
             video: StreamPort::new(lanes, bits),
-            drive: drive_port(panel),
-            result: drive_port(panel),
+            drive: panel.stream(),
+            result: panel.stream(),
             is_hosts: Reg::default(),
             frames_inside: Reg::up_to(most_inside),
             results_began: Reg::default(),

@@ -1,4 +1,4 @@
-//! The board's top block.
+//! Everything on a board but the controller.
 
 use super::BoardPlan;
 use super::changeover::Changeover;
@@ -6,12 +6,13 @@ use super::picture::TestPicture;
 use super::pll::Pll;
 use super::reset::ResetTimer;
 use super::self_test::SelfTest;
-use super::socket::Socket;
 use crate::board::link::{Bridge, VideoLayout};
+use crate::cores::control::{AxiLitePort, WishbonePort};
+use crate::cores::video::StreamPort;
 use crate::hdl::prelude::*;
 use crate::verilog::Direction;
 
-/// A controller with a clock, a reset, a picture, a self-test and a serial link.
+/// What a controller needs on a board: a clock, a reset, a picture, a self-test and a serial link.
 ///
 /// ```text
 /// oscillator ─► (PLL) ─► aclk          button ─► reset timer ─► aresetn
@@ -24,7 +25,7 @@ use crate::verilog::Direction;
 /// The self-test needs every clock to be as it was simulated, so until it ends the serial input
 /// reads as idle and the panel's inputs as 0. Without a PLL, the oscillator is the port `aclk`.
 #[derive(LogicBlock)]
-pub(crate) struct BoardTop {
+pub(super) struct Support {
     oscillator: Input<bool>,
     /// No input need be synchronous to the clock.
     button: Input<bool>,
@@ -34,13 +35,21 @@ pub(crate) struct BoardTop {
     fail_led: Output<bool>,
     panel_out: Lanes<Output<bool>>,
     panel_in: Lanes<Input<bool>>,
-    aclk: Wire<bool>,
-    aresetn: ResetWire,
+    /// The clock of the whole design, if a PLL makes it, and its reset.
+    clock: Output<bool>,
+    running: Output<bool>,
+    /// Each `core_NAME` is joined to the controller's port `NAME`.
+    core_s_axis_video: StreamPort<Out, In>,
+    core_m_axis_video: StreamPort<In, Out>,
+    core_s_axi: AxiLitePort<Out, In>,
+    core_wb: WishbonePort<Out, In>,
+    /// The controller's panel ports, as a row of bits in each direction.
+    to_panel: Lanes<Input<bool>>,
+    from_panel: Lanes<Output<bool>>,
     pll: Vec<Pll>,
     reset: ResetTimer,
     picture: TestPicture,
     changeover: Changeover,
-    core: Socket,
     self_test: SelfTest,
     bridge: Bridge,
     tested: Reg<bool>,
@@ -54,10 +63,10 @@ pub(crate) struct BoardTop {
     is_stream: Const<bool>,
 }
 
-impl BoardTop {
-    pub(crate) fn new(plan: &BoardPlan) -> Self {
+impl Support {
+    pub(super) fn new(plan: &BoardPlan) -> Self {
         let (board, panel, controller) = (&plan.board, &plan.panel, plan.config.controller());
-        let (common, layout) = (controller.common(), VideoLayout::new(controller, panel.video()));
+        let (common, layout) = (&controller.common, VideoLayout::new(controller, panel.video()));
         let bits = |way| plan.pins(way).map(|pin| Const::new(pin.bit)).collect();
         let inverted = |way| plan.pins(way).map(|pin| Const::flag(pin.active_low)).collect();
         Self {
@@ -69,13 +78,18 @@ impl BoardTop {
             fail_led: Output::default().only_if(board.fail_led.is_some()),
             panel_out: Lanes::new(plan.pins(Direction::Output).count(), Output::default()),
             panel_in: Lanes::new(plan.pins(Direction::Input).count(), Input::default()),
-            aclk: Wire::default().only_if(plan.pll.is_some()),
-            aresetn: ResetWire::default(),
+            clock: Output::default().only_if(plan.pll.is_some()),
+            running: Output::default(),
+            core_s_axis_video: StreamPort::new(common.format.lanes(), common.input_bits),
+            core_m_axis_video: panel.stream(),
+            core_s_axi: AxiLitePort::new(controller.registers()),
+            core_wb: WishbonePort::new(controller.registers()),
+            to_panel: Lanes::new(panel.bits(Direction::Output), Input::default()),
+            from_panel: Lanes::new(panel.bits(Direction::Input), Output::default()),
             pll: plan.pll.into_iter().map(Pll::new).collect(),
             reset: ResetTimer::default(),
             picture: TestPicture::new(common.format, common.input_bits),
             changeover: Changeover::new(common, panel),
-            core: Socket::new(plan.config, panel),
             self_test: SelfTest::new(panel.bits(Direction::Output), plan.expected),
             bridge: Bridge::new(plan.clocks_per_bit, controller.registers(), &layout),
             tested: Reg::default(),
@@ -90,44 +104,44 @@ impl BoardTop {
     }
 }
 
-impl Logic for BoardTop {
+impl Logic for Support {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("A controller on a board, with a test picture, a self-test and a serial link.");
+        comment!("The clock, the reset, a test picture, a self-test and a serial link.");
         self.reset.steady.next = self.button.val() == self.pressed_low.val();
         for i in 0..self.pll.len() {
             self.pll[i].oscillator.next = self.oscillator.val();
-            self.aclk.next = self.pll[i].clock.val();
+            self.clock.next = self.pll[i].clock.val();
             self.reset.steady.next = self.reset.steady.val() && self.pll[i].locked.val();
         }
-        self.aresetn.next = self.reset.running.val();
+        self.running.next = self.reset.running.val();
 
         Wires::join(&mut self.picture.stream, &mut self.changeover.picture);
         self.picture.stop.next = self.changeover.stop.val();
-        Wires::join(&mut self.changeover.video, &mut self.core.video);
-        Wires::join(&mut self.core.drive, &mut self.changeover.drive);
+        Wires::join(&mut self.changeover.video, &mut self.core_s_axis_video);
+        Wires::join(&mut self.core_m_axis_video, &mut self.changeover.drive);
         Wires::join(&mut self.bridge.video, &mut self.changeover.host);
-        Wires::join(&mut self.bridge.axi, &mut self.core.s_axi);
-        Wires::join(&mut self.bridge.wb, &mut self.core.wb);
+        Wires::join(&mut self.bridge.axi, &mut self.core_s_axi);
+        Wires::join(&mut self.bridge.wb, &mut self.core_wb);
         Wires::join(&mut self.changeover.result, &mut self.bridge.result);
         self.bridge.rx.next = self.serial_rx.val() || !self.tested.val();
         self.serial_tx.next = self.bridge.tx.val();
 
-        self.self_test.valid.next = self.core.drive.tvalid.val() || !self.is_stream.val();
-        Wires::join(&mut self.core.to_panel, &mut self.self_test.bits);
+        self.self_test.valid.next = self.core_m_axis_video.tvalid.val() || !self.is_stream.val();
+        Wires::join(&mut self.to_panel, &mut self.self_test.bits);
         self.tested.next = self.self_test.passed.val() || self.self_test.failed.val();
         self.pass_led.next = self.self_test.passed.val() ^ self.lit_low.val();
         self.fail_led.next = self.self_test.failed.val() ^ self.lit_low.val();
 
         for i in 0..self.panel_out.len() {
             self.panel_out[i].next =
-                self.core.to_panel[self.out_bit[i].index()].val() ^ self.out_inverted[i].val();
+                self.to_panel[self.out_bit[i].index()].val() ^ self.out_inverted[i].val();
         }
-        for i in 0..self.core.from_panel.len() {
-            self.core.from_panel[i].next = false;
+        for i in 0..self.from_panel.len() {
+            self.from_panel[i].next = false;
         }
         for i in 0..self.panel_in.len() {
-            self.core.from_panel[self.in_bit[i].index()].next =
+            self.from_panel[self.in_bit[i].index()].next =
                 self.tested.val() && (self.panel_in[i].val() ^ self.in_inverted[i].val());
         }
     }

@@ -1,5 +1,6 @@
 //! The top block of a board: a controller with all that it needs to run.
 
+mod assembly;
 mod changeover;
 mod circuit;
 mod expectation;
@@ -7,11 +8,8 @@ mod picture;
 mod pll;
 mod reset;
 mod self_test;
-mod socket;
 #[cfg(test)]
 mod tests;
-
-pub(crate) use circuit::BoardTop;
 
 use super::constraints::{self, Placement};
 use super::flow::{Pinout, Project, Shortage};
@@ -46,7 +44,7 @@ impl<'a> BoardPlan<'a> {
     /// refused before that.
     pub(crate) fn new(config: &'a Config, board: Board) -> Result<Self> {
         let controller = config.controller();
-        let common = controller.common();
+        let common = &controller.common;
         if !common.preload {
             let reason = "a board tests itself from power-up, so its tables must be preloaded";
             return Err(Error::setting("control.preload", reason));
@@ -59,7 +57,7 @@ impl<'a> BoardPlan<'a> {
         if let Some(shortage) = Shortage::of_memory(&core, &board.device) {
             return Err(advise(config, shortage));
         }
-        let panel = PanelPorts::among(&core.ports);
+        let panel = PanelPorts::among(&core.ports, controller);
         let connections = wiring::connect(&panel, config, &board)?;
         // A stream runs at any rate. A driven panel's times are counted in clocks.
         let mhz = match (&common.clock_mhz, panel.video()) {
@@ -69,7 +67,7 @@ impl<'a> BoardPlan<'a> {
         let pll = PllPlan::new(&board, mhz)?;
         let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
         let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
-        let (expected, coverage) = expectation::expect(config, &panel)?;
+        let (expected, coverage) = expectation::expect(controller, &panel)?;
         Ok(Self {
             config,
             board,
@@ -85,7 +83,7 @@ impl<'a> BoardPlan<'a> {
 
     /// The top module's name.
     pub(crate) fn name(&self) -> String {
-        format!("{}_board", self.config.controller().common().name)
+        format!("{}_board", self.config.controller().common.name)
     }
 
     fn pins(&self, direction: Direction) -> impl Iterator<Item = &Connection> {
@@ -131,7 +129,7 @@ impl<'a> BoardPlan<'a> {
         };
         Ok(Project {
             device: self.board.device,
-            sources: Sources::of(&Netlist::of(&BoardTop::new(self), &self.name())?),
+            sources: Sources::of(&Netlist::of(self.block().as_mut().as_block(), &self.name())?),
             clock_mhz: self.clock_mhz,
             pinout: Some(pinout),
         })

@@ -18,8 +18,8 @@ fn plan<'a>(config: &'a Config, board: &str) -> BoardPlan<'a> {
 }
 
 /// The top with its button up and its serial line idle.
-fn powered(plan: &BoardPlan) -> Bench<BoardTop> {
-    let mut bench = Bench::new(BoardTop::new(plan), &plan.name()).unwrap();
+fn powered(plan: &BoardPlan) -> Bench {
+    let mut bench = Bench::boxed(plan.block(), &plan.name()).unwrap();
     bench.record();
     bench.poke("serial_rx", true);
     bench.poke("button", plan.board.button.as_ref().unwrap().active_low);
@@ -27,7 +27,7 @@ fn powered(plan: &BoardPlan) -> Bench<BoardTop> {
 }
 
 /// Runs until an LED lights, and says whether that was the one for a pass.
-fn passes(bench: &mut Bench<BoardTop>, plan: &BoardPlan) -> bool {
+fn passes(bench: &mut Bench, plan: &BoardPlan) -> bool {
     let dark = i64::from(plan.board.pass_led.active_low);
     for _ in 0..plan.most_clocks() {
         bench.cycle();
@@ -124,7 +124,7 @@ fn the_pins_are_the_controller_s_ports_with_their_polarity() {
         top.peek_lanes("panel_out").to_vec()
     });
     let mut rig = Rig::new(config.controller()).unwrap();
-    rig.send(&test_picture(config.controller().common().format, 8));
+    rig.send(&test_picture(config.controller().common.format, 8));
     let alone = pins_over_time(&mut || {
         rig.step();
         let columns = rig.bench.peek_lanes("column_on").iter().map(|on| 1 - on);
@@ -139,6 +139,23 @@ fn a_core_with_a_slightly_wrong_table_fails() {
     let wrong = config("amoled", &CROSSTALK.replace("9000", "9300"));
     let plan = BoardPlan { config: &wrong, ..plan(&sound, "ulx3s") };
     assert!(!passes(&mut powered(&plan), &plan));
+}
+
+#[test]
+fn status_and_analogue_ports_reach_pins_and_the_self_test() {
+    let analogue = "channels = 1\n[uniformity]\nglobal = 'reference'\n[uniformity.synthetic]\n";
+    let eight_bits = format!("{PASSIVE}{MULTI_LINE}").replace("bits = 4", "bits = 8");
+    for (kind, rest, ports) in [
+        ("amoled", analogue, "'global_factor'"),
+        ("pmoled", &eight_bits, "'line_scan', 'pictures_shown'"),
+    ] {
+        let config = config(kind, &format!("{rest}[board]\nports = [{ports}]"));
+        let plan = plan(&config, "ulx3s");
+        let mut bench = powered(&plan);
+        assert!(passes(&mut bench, &plan));
+        assert!(bench.peek_lanes("panel_out").contains(&1), "{ports}");
+        assert!(plan.panel.row(Direction::Output).any(|(port, _)| ports.contains(&port.name)));
+    }
 }
 
 #[test]

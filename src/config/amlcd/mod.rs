@@ -6,16 +6,15 @@ mod tables;
 mod tests;
 mod trim;
 
-use super::Section;
-use super::setup::read_gamma;
+use super::{Section, Sections, Setup, StageReader, gamma};
 use crate::Result;
+use crate::cores::outputs::lcd::LcdPlan;
 use crate::cores::outputs::lcd::driver::{
     Current, Grid, Inversion, Ramp, Sampling, Settings, TimeTable, Timing,
 };
 use crate::hdl::RamStyle;
 use crate::panel::amlcd::Panel;
-use crate::pipeline::Common;
-use crate::pipeline::amlcd::AmlcdPlan;
+use crate::pipeline::{Common, Controller};
 
 /// The clock that is assumed, unless the grid would then be shorter than [`USUAL_GRID_US`].
 const USUAL_CLOCK_MHZ: f64 = 100.0;
@@ -26,18 +25,34 @@ const LONGEST_PART: usize = 65_536;
 /// An active-matrix LCD controller and its panel.
 #[derive(Debug, Clone)]
 pub(crate) struct AmlcdSetup {
-    pub(crate) plan: AmlcdPlan,
+    pub(crate) plan: Controller<LcdPlan>,
     pub(crate) panel: Panel,
     pub(crate) gamma: f64,
+    sections: Sections,
+}
+
+impl Setup for AmlcdSetup {
+    /// The output takes the input's greys as they are, so there are no stages.
+    fn read(root: &Section, common: Common, _: &[StageReader]) -> Result<Self> {
+        read(root, common)
+    }
+
+    fn controller(&self) -> &Controller {
+        &self.plan
+    }
+
+    fn sections(&self) -> &Sections {
+        &self.sections
+    }
 }
 
 /// Reads everything that is particular to this kind of panel.
-pub(super) fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
+fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
     let input = root.child_or_empty("input")?;
     if !(6..=12).contains(&common.input_bits) {
         return Err(input.error("bits", "an LCD's greys have from 6 to 12 bits"));
     }
-    let gamma = read_gamma(root)?;
+    let gamma = gamma::exponent(root)?;
     let section = root.child_or_empty("source")?;
     let calibration = root.child("calibration")?;
     let mut notes = Vec::new();
@@ -53,9 +68,9 @@ pub(super) fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
     let extra =
         calibration.as_ref().map_or(0, |stage| usize::from(stage.trim_lines().after_frames));
     let clock_mhz = fit_line(&section, &mut source, common.clock_mhz, common.format.rows + extra)?;
-    let mut plan = AmlcdPlan::new(common, source, calibration, ramp, clock_mhz);
-    plan.notes = notes;
-    Ok(AmlcdSetup { plan, panel, gamma })
+    let output = LcdPlan { source, calibration, ramp, clock_mhz, notes };
+    let plan = Controller::new(common, Vec::new(), output);
+    Ok(AmlcdSetup { plan, panel, gamma, sections: Sections::default() })
 }
 
 fn read_source(

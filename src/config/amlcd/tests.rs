@@ -2,7 +2,7 @@
 
 use super::AmlcdSetup;
 use crate::Result;
-use crate::config::{Config, Setup};
+use crate::config::Config;
 
 impl AmlcdSetup {
     /// A panel of columns, rows and channels, with `more` sections.
@@ -13,8 +13,7 @@ impl AmlcdSetup {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let Setup::Amlcd(setup) = Config::parse(text)?.setup else { panic!("not an LCD") };
-        Ok(setup)
+        Ok(Config::parse(text)?.setup_as::<Self>().unwrap().clone())
     }
 }
 
@@ -39,7 +38,10 @@ fn defaults_suit_every_size_grid_and_mode() {
             for mode in ["content", "slot", "pixel", "column", "row"] {
                 let more =
                     format!("[source]\ntime_bits = {time_bits}\n[calibration]\nmode = '{mode}'");
-                assert_eq!(AmlcdSetup::of(size, &more).unwrap().plan.calibration.unwrap().loops, 1);
+                assert_eq!(
+                    AmlcdSetup::of(size, &more).unwrap().plan.output.calibration.unwrap().loops,
+                    1
+                );
             }
         }
     }
@@ -54,8 +56,8 @@ fn a_grid_that_does_not_fit_is_refused_with_the_numbers() {
     let numbers = ["2050 clocks", "needs 2438", "2048 for the grid of 16384 ticks", "243.8"];
     assert_refused(with(205.0, "line_time_us = 10"), &numbers);
     assert_refused(with(205.0, "refresh_hz = 1000"), &numbers);
-    assert_eq!(with(243.8, "line_time_us = 10").unwrap().plan.source.line_clocks(), 2438);
-    assert_eq!(with(300.0, "refresh_hz = 1000").unwrap().plan.source.line_clocks(), 3000);
+    assert_eq!(with(243.8, "line_time_us = 10").unwrap().plan.output.source.line_clocks(), 2438);
+    assert_eq!(with(300.0, "refresh_hz = 1000").unwrap().plan.output.source.line_clocks(), 3000);
 }
 
 #[test]
@@ -81,7 +83,7 @@ fn a_table_of_times_is_taken_as_it_is_or_refused_at_its_line() {
     let rows: String =
         (0..64).rev().map(|code| format!("{code},{},{}\n", 2 * code, 127 - code)).collect();
     let good = format!("code,positive,negative\n{rows}");
-    let table = with_file(more, &good).unwrap().plan.source.table;
+    let table = with_file(more, &good).unwrap().plan.output.source.table;
     assert_eq!(table.entries.each_ref().map(|side| side[5].ticks), [10, 122]);
     assert_eq!(table.fullest(), 63);
     for (from, to, words) in [
@@ -95,7 +97,8 @@ fn a_table_of_times_is_taken_as_it_is_or_refused_at_its_line() {
     }
 
     let steps = format!("code,positive,negative,step_negative\n{}", rows.replace('\n', ",1\n"));
-    let table = with_file(&format!("{more}\ncurrent_bits = 2"), &steps).unwrap().plan.source.table;
+    let table =
+        with_file(&format!("{more}\ncurrent_bits = 2"), &steps).unwrap().plan.output.source.table;
     assert_eq!(table.entries.map(|side| side[5].step), [3, 1]);
 }
 
@@ -103,7 +106,7 @@ fn a_table_of_times_is_taken_as_it_is_or_refused_at_its_line() {
 fn a_measured_curve_sets_the_table() {
     let more = "[input]\ngamma = 1.0\n[source]\ntime_bits = 10\n[lcd]\nfeed_through_v = 0\ncurve_file = FILE";
     let curve = "Voltage (mV),Transmittance (%)\n0,2\n1000,2\n2000,22\n3000,42\n4000,42\n";
-    let table = with_file(more, curve).unwrap().plan.source.table;
+    let table = with_file(more, curve).unwrap().plan.output.source.table;
     assert_eq!([0, 51, 255].map(|grey| table.entries[0][grey].ticks), [341, 477, 1023]);
     assert_refused(with_file(more, &curve.replace(" (mV)", "")), &[":3:", "1000 V"]);
     assert_refused(with_file(more, "voltage,transmittance\n1,5\n2,5\n"), &["does not change"]);

@@ -8,15 +8,36 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-use super::Section;
+use super::{Draft, Section, gamma};
 use crate::Result;
+use crate::cores::control::Bus;
 use crate::cores::stages::gamma::GammaPlan;
 use crate::cores::stages::uniformity::UniformityPlan;
 use crate::fit::gains::FittedGains;
 
+/// Reads `[uniformity]`, if it is there, and adds the stage.
+pub(crate) fn read_stage(root: &Section, draft: &mut Draft) -> Result<()> {
+    let has_bus = draft.common.bus != Bus::None;
+    let fitted = read(root, &gamma::table(draft), draft.drive.bits, has_bus)?;
+    let Some(mut fitted) = fitted else { return Ok(()) };
+    let layout = &mut fitted.plan.layout;
+    layout.mirror = draft.drive.mirror;
+    if has_bus && layout.mirror.is_some() && layout.stream_lanes() > 0 {
+        draft.sections.warnings.push(
+            "a streamed map comes in the order of the picture's pixels: when software writes N to \
+             the register `flip`, it must stream map_flip_N.bin from the same frame on"
+                .into(),
+        );
+    }
+    draft.sections.warnings.extend(fitted.warnings());
+    draft.add(fitted.plan.clone());
+    draft.sections.keep(fitted);
+    Ok(())
+}
+
 /// Reads the section, if there is one, for a stage that follows `gamma` and gives drives of
 /// `output_bits`, and calibrates it.
-pub(crate) fn read(
+fn read(
     root: &Section,
     gamma: &GammaPlan,
     output_bits: u32,

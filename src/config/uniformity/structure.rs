@@ -40,7 +40,17 @@ pub(super) fn layout(
     let integer_bits =
         section.integer("gain_integer_bits", 1..=4, (bits - drive_bits).clamp(1, 4))?;
     let (fraction_bits, blend) = (gain_bits - integer_bits, Blend::new(knots));
-    let layout = Layout { format, drive_bits, bits, map, global, gain_bits, fraction_bits, blend };
+    let layout = Layout {
+        format,
+        drive_bits,
+        bits,
+        map,
+        global,
+        gain_bits,
+        fraction_bits,
+        blend,
+        mirror: None,
+    };
 
     let (most, instead) = match map {
         MapKind::Streamed => (MOST_BITS_STREAMED, "a coarser map or fewer levels"),

@@ -234,7 +234,7 @@ fn a_colour_map_of_256_by_256_takes_under_500_kilobytes() {
             Setup { columns: 256, rows: 256, channels: 3, bits }.read("", &[]).unwrap();
         let mut map =
             RegisterMap::new("amoled", calibration.plan.layout.format, Bus::Axi4Lite, true);
-        calibration.plan.declare(&mut map);
+        crate::cores::part::Part::declare(&calibration.plan, &mut map);
         let stored: usize =
             map.tables.iter().map(|table| table.contents.len() * table.width as usize).sum();
         assert_eq!(stored as u64, calibration.plan.layout.map_bits());

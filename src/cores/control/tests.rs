@@ -3,9 +3,8 @@
 use super::standard::*;
 use super::{RegisterPort, TableSet};
 use crate::engine::cosim;
-use crate::pipeline::Controller;
-use crate::pipeline::amoled::AmoledPlan;
-use crate::pipeline::amoled::tests::{drain, noise, plan};
+use crate::pipeline::tests::stream::AmoledPlan;
+use crate::pipeline::tests::stream::{drain, noise, plan};
 use crate::sim::Rig;
 
 const BUSES: [&str; 2] = ["axi4lite", "wishbone"];
@@ -108,7 +107,7 @@ fn no_frame_mixes_old_and_new_whatever_the_clock_of_the_write() {
         let frame = noise(&old, 1);
         let tables = TableSet::of(aged.registers());
         for offset in 0..30 {
-            change_in_mid_video(&old, offset, &old.gamma.apply(&frame), |rig| {
+            change_in_mid_video(&old, offset, &old.linear(&frame), |rig| {
                 rig.write(CONTROL, 1 << ENABLE | 1 << BYPASS).unwrap();
             });
             change_in_mid_video(&old, offset, &aged.apply(&frame, Some(&frame)), |rig| {

@@ -1,8 +1,30 @@
 //! AXI4-Stream video in: framing, and the moment at which settings change.
 
 use crate::cores::control::{FrameControl, RegisterMap};
-use crate::cores::video::{Pixels, StreamPort, VideoFormat};
+use crate::cores::part::{InputPart, Part, Site};
+use crate::cores::video::{Gate, Pixels, StreamPort, VideoFormat};
+use crate::hdl::AsBlock;
 use crate::hdl::prelude::*;
+
+/// AXI4-Stream video as a controller's input.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StreamInput;
+
+impl Part for StreamInput {
+    fn name(&self) -> &str {
+        "video_in"
+    }
+
+    fn block(&self, site: &Site) -> Box<dyn AsBlock> {
+        Box::new(VideoInput::new(site.format, site.bits, site.map))
+    }
+}
+
+impl InputPart for StreamInput {
+    fn latency(&self) -> usize {
+        1
+    }
+}
 
 /// Takes AXI4-Stream video and passes on only what lies inside a frame.
 ///
@@ -15,21 +37,11 @@ use crate::hdl::prelude::*;
 #[derive(LogicBlock)]
 pub(crate) struct VideoInput {
     /// `tready` is registered.
-    pub(crate) stream: StreamPort<In, Out>,
-    pub(crate) control: FrameControl<In, Out>,
-    /// The next beat may be admitted. Drive it from a register.
-    pub(crate) allow: Input<bool>,
-    /// Every beat admitted before this clock is past the stages that have settings. Drive it from
-    /// a register, such as [`Credit::idle`]. A controller with no bus may leave it high.
-    pub(crate) drained: Input<bool>,
-    /// A beat is admitted on this edge, and will be on `pixels` on the next clock.
-    pub(crate) admit: Output<bool>,
-    /// No frame is under way: the next beat admitted is the first of one. Registered.
-    pub(crate) between_frames: Output<bool>,
-    /// Registered.
-    pub(crate) pixels: Pixels<Out>,
-    /// High for a clock, in step with `pixels` and never with a beat: the frame was cut short.
-    pub(crate) aborted: Output<bool>,
+    pub(crate) s_axis_video: StreamPort<In, Out>,
+    pub(crate) video: FrameControl<In, Out>,
+    pub(crate) gate: Gate<Out, In>,
+    /// A clock after `gate.admit`. Registered.
+    pub(crate) pixels_out: Pixels<Out>,
     head: Pixels<Clocked>,
     /// The beat that arrives while `tready` is on its way down.
     spare: Pixels<Clocked>,
@@ -61,25 +73,21 @@ pub(crate) struct VideoInput {
 }
 
 impl VideoInput {
-    /// Clocks from `admit` to `pixels`.
-    pub(crate) const LATENCY: usize = 1;
-
     pub(crate) fn new(format: VideoFormat, bits: u32, map: &RegisterMap) -> Self {
         let control = FrameControl::<In, Out>::new(map);
         Self {
-            stream: StreamPort { tready: Output::flag(), ..StreamPort::new(format.lanes(), bits) },
-            control: FrameControl {
+            s_axis_video: StreamPort {
+                tready: Output::flag(),
+                ..StreamPort::new(format.lanes(), bits)
+            },
+            video: FrameControl {
                 commit: control.commit.registered(),
                 started: control.started.registered(),
                 errors: control.errors.registered(),
                 ..control
             },
-            allow: Input::default(),
-            drained: Input::default(),
-            admit: Output::default(),
-            between_frames: Output::flag().resets_to(true),
-            pixels: Pixels::registered(format, bits),
-            aborted: Output::flag(),
+            gate: Gate::default(),
+            pixels_out: Pixels::registered(format, bits),
             head: Pixels::stage(format, bits),
             spare: Pixels::stage(format, bits),
             take: Wire::default(),
@@ -109,59 +117,59 @@ impl Logic for VideoInput {
     fn update(&mut self) {
         comment!("Takes AXI4-Stream video and passes on only what lies inside a frame.");
         if self.head.first.val() {
-            self.admit.next = self.head.valid.val()
-                && self.between_frames.val()
+            self.gate.admit.next = self.head.valid.val()
+                && self.gate.between_frames.val()
                 && self.may_start.val()
-                && self.allow.val();
-            self.take.next = self.admit.val();
-        } else if self.between_frames.val() || self.overlong.val() {
-            self.admit.next = false;
+                && self.gate.allow.val();
+            self.take.next = self.gate.admit.val();
+        } else if self.gate.between_frames.val() || self.overlong.val() {
+            self.gate.admit.next = false;
             self.take.next = self.head.valid.val();
         } else {
-            self.admit.next = self.head.valid.val() && self.allow.val();
-            self.take.next = self.admit.val();
+            self.gate.admit.next = self.head.valid.val() && self.gate.allow.val();
+            self.take.next = self.gate.admit.val();
         }
 
-        self.arrives.next = self.stream.tvalid.val() && self.stream.tready.val();
-        if self.stream.tready.val() {
-            self.spare.first.next = self.stream.tuser.val() && self.stream.tvalid.val();
-            self.spare.last.next = self.stream.tlast.val() && self.stream.tvalid.val();
-            Wires::join(&mut self.stream.tdata, &mut self.spare.codes);
+        self.arrives.next = self.s_axis_video.tvalid.val() && self.s_axis_video.tready.val();
+        if self.s_axis_video.tready.val() {
+            self.spare.first.next = self.s_axis_video.tuser.val() && self.s_axis_video.tvalid.val();
+            self.spare.last.next = self.s_axis_video.tlast.val() && self.s_axis_video.tvalid.val();
+            Wires::join(&mut self.s_axis_video.tdata, &mut self.spare.codes);
         }
         if self.take.val() || !self.head.valid.val() {
             if self.spare.valid.val() {
                 Wires::join(&mut self.spare, &mut self.head);
             } else {
                 self.head.valid.next = self.arrives.val();
-                self.head.first.next = self.stream.tuser.val() && self.arrives.val();
-                self.head.last.next = self.stream.tlast.val() && self.arrives.val();
-                Wires::join(&mut self.stream.tdata, &mut self.head.codes);
+                self.head.first.next = self.s_axis_video.tuser.val() && self.arrives.val();
+                self.head.last.next = self.s_axis_video.tlast.val() && self.arrives.val();
+                Wires::join(&mut self.s_axis_video.tdata, &mut self.head.codes);
             }
             self.spare.valid.next = false;
-            self.stream.tready.next = true;
+            self.s_axis_video.tready.next = true;
         } else if self.arrives.val() {
             self.spare.valid.next = true;
-            self.stream.tready.next = false;
+            self.s_axis_video.tready.next = false;
         }
 
-        self.pixels.valid.next = self.admit.val();
-        self.pixels.first.next = self.head.first.val();
+        self.pixels_out.valid.next = self.gate.admit.val();
+        self.pixels_out.first.next = self.head.first.val();
         self.ends_line.next = self.head.last.val() || self.at_last_column.val();
-        self.pixels.last.next = self.ends_line.val();
-        for i in 0..self.pixels.codes.len() {
-            self.pixels.codes[i].next = self.head.codes[self.wire_lane[i].index()].val();
+        self.pixels_out.last.next = self.ends_line.val();
+        for i in 0..self.pixels_out.codes.len() {
+            self.pixels_out.codes[i].next = self.head.codes[self.wire_lane[i].index()].val();
         }
 
-        self.cut_short.next = self.head.first.val() && !self.between_frames.val();
-        self.aborted.next = self.cut_short.val();
+        self.cut_short.next = self.head.first.val() && !self.gate.between_frames.val();
+        self.gate.aborted.next = self.cut_short.val();
         if self.cut_short.val() {
-            self.between_frames.next = true;
+            self.gate.between_frames.next = true;
             self.at_first_column.next = true;
             self.at_last_column.next = self.column_before_last.val() < 0;
             self.at_first_row.next = true;
             self.at_last_row.next = self.row_before_last.val() < 0;
-        } else if self.admit.val() {
-            self.between_frames.next = self.ends_line.val() && self.at_last_row.val();
+        } else if self.gate.admit.val() {
+            self.gate.between_frames.next = self.ends_line.val() && self.at_last_row.val();
             self.at_first_column.next = self.ends_line.val();
             if self.ends_line.val() {
                 self.at_last_column.next = self.column_before_last.val() < 0;
@@ -181,44 +189,45 @@ impl Logic for VideoInput {
         }
         if self.at_first_column.val() {
             self.column.next = 1;
-        } else if self.admit.val() {
+        } else if self.gate.admit.val() {
             self.column.next = self.column.val() + 1;
         }
         if self.at_first_row.val() {
             self.row.next = 1;
-        } else if self.admit.val() && self.ends_line.val() {
+        } else if self.gate.admit.val() && self.ends_line.val() {
             self.row.next = self.row.val() + 1;
         }
         if self.take.val() {
             self.overlong.next = !self.head.last.val()
-                && ((self.admit.val() && self.at_last_column.val())
-                    || (!self.admit.val() && self.overlong.val()));
+                && ((self.gate.admit.val() && self.at_last_column.val())
+                    || (!self.gate.admit.val() && self.overlong.val()));
         }
 
-        self.control.started.next = self.admit.val() && self.head.first.val();
-        self.control.errors.next =
-            (self.admit.val() && self.head.last.val() && !self.at_last_column.val()).to_bits()
-                | ((self.admit.val() && !self.head.last.val() && self.at_last_column.val())
+        self.video.started.next = self.gate.admit.val() && self.head.first.val();
+        self.video.errors.next =
+            (self.gate.admit.val() && self.head.last.val() && !self.at_last_column.val()).to_bits()
+                | ((self.gate.admit.val() && !self.head.last.val() && self.at_last_column.val())
                     .to_bits()
                     << 1)
                 | (self.cut_short.val().to_bits() << 2)
-                | ((self.take.val() && !self.admit.val() && !self.overlong.val()).to_bits() << 3);
+                | ((self.take.val() && !self.gate.admit.val() && !self.overlong.val()).to_bits()
+                    << 3);
 
-        self.begin_commit.next = self.control.update.val()
-            && self.between_frames.val()
-            && self.drained.val()
+        self.begin_commit.next = self.video.update.val()
+            && self.gate.between_frames.val()
+            && self.gate.drained.val()
             && !self.may_start.val()
             && !self.committed.val()
             && !self.settling.val().any();
-        self.control.commit.next = self.begin_commit.val();
+        self.video.commit.next = self.begin_commit.val();
         self.settling.next = (self.settling.val() << 1) | self.begin_commit.val().to_bits();
-        if self.admit.val() || !self.control.enable.val() {
+        if self.gate.admit.val() || !self.video.enable.val() {
             self.committed.next = false;
         } else if self.settling.val().get_bit(5) {
             self.committed.next = self.head.first.val();
         }
-        self.may_start.next = self.control.enable.val()
+        self.may_start.next = self.video.enable.val()
             && !self.settling.val().any()
-            && (self.committed.val() || !self.control.update.val());
+            && (self.committed.val() || !self.video.update.val());
     }
 }

@@ -2,7 +2,9 @@
 
 use crate::Frame;
 use crate::cores::control::{Domain, Lookup, RegisterMap, Table, TableLoad};
+use crate::cores::part::{History, Part, Site, Stage};
 use crate::cores::video::{Pixels, VideoFormat};
+use crate::hdl::AsBlock;
 use crate::hdl::prelude::*;
 
 /// The gamma table: `white · (code / largest code)^gamma`, rounded.
@@ -29,16 +31,6 @@ impl GammaPlan {
         self.table[self.table.len() - 1]
     }
 
-    /// Declares a table for each channel, so that software can also balance the white.
-    pub(crate) fn declare(&self, map: &mut RegisterMap) {
-        for channel in 0..self.format.channels {
-            let name = self.format.channel_name("gamma", channel);
-            let about = "The linear drive for each input code.";
-            let table = Table::small(channel, &name, self.drive_bits, Domain::Input, about);
-            map.table(table.holding(self.table.clone()));
-        }
-    }
-
     /// The integer model.
     pub(crate) fn apply(&self, frame: &Frame) -> Frame {
         frame.map(|_, code| self.table[usize::from(code)] as u16)
@@ -50,30 +42,62 @@ impl GammaPlan {
     }
 }
 
+impl Part for GammaPlan {
+    fn name(&self) -> &str {
+        "gamma"
+    }
+
+    /// Declares a table for each channel, so that software can also balance the white.
+    fn declare(&self, map: &mut RegisterMap) {
+        for channel in 0..self.format.channels {
+            let name = self.format.channel_name("gamma", channel);
+            let about = "The linear drive for each input code.";
+            let table = Table::small(channel, &name, self.drive_bits, Domain::Input, about);
+            map.table(table.holding(self.table.clone()));
+        }
+    }
+
+    fn block(&self, site: &Site) -> Box<dyn AsBlock> {
+        Box::new(Gamma::new(self, site.map))
+    }
+}
+
+impl Stage for GammaPlan {
+    fn latency(&self) -> usize {
+        Lookup::LATENCY
+    }
+
+    fn bits(&self, _: u32) -> u32 {
+        self.drive_bits
+    }
+
+    fn model(&self, frame: &Frame, _: History) -> Frame {
+        self.apply(frame)
+    }
+}
+
 /// Looks every code up in its channel's table.
 #[derive(LogicBlock)]
-pub(crate) struct Gamma {
+struct Gamma {
     pub(crate) tables: TableLoad<In>,
-    pub(crate) codes: Pixels<In>,
-    /// [`Gamma::LATENCY`] clocks later, straight from registers.
-    pub(crate) drive: Pixels<Out>,
+    pub(crate) pixels_in: Pixels<In>,
+    /// [`Lookup::LATENCY`] clocks later, straight from registers.
+    pub(crate) pixels_out: Pixels<Out>,
     curve: EdgeOnly<Vec<Lookup>>,
     flags: EdgeOnly<Delay>,
     channels: Const,
 }
 
 impl Gamma {
-    pub(crate) const LATENCY: usize = Lookup::LATENCY;
-
-    pub(crate) fn new(plan: &GammaPlan, map: &RegisterMap) -> Self {
+    fn new(plan: &GammaPlan, map: &RegisterMap) -> Self {
         let format = plan.format;
         let curve = |c| Lookup::new(map, &format.channel_name("gamma", c), format.pixels_per_clock);
         Self {
             tables: TableLoad::new(map),
-            codes: Pixels::new(format, plan.input_bits),
-            drive: Pixels::new(format, plan.drive_bits),
+            pixels_in: Pixels::new(format, plan.input_bits),
+            pixels_out: Pixels::new(format, plan.drive_bits),
             curve: EdgeOnly::new((0..format.channels).map(curve).collect()),
-            flags: EdgeOnly::new(Delay::with_reset(Self::LATENCY, 3, 1)),
+            flags: EdgeOnly::new(Delay::with_reset(Lookup::LATENCY, 3, 1)),
             channels: Const::new(format.channels),
         }
     }
@@ -86,17 +110,17 @@ impl Logic for Gamma {
         for c in 0..self.curve.len() {
             Wires::join(&mut self.tables, &mut self.curve[c].tables);
         }
-        for i in 0..self.codes.codes.len() {
+        for i in 0..self.pixels_in.codes.len() {
             self.curve[i % self.channels.index()].index[i / self.channels.index()].next =
-                self.codes.codes[i].val();
-            self.drive.codes[i].next =
+                self.pixels_in.codes[i].val();
+            self.pixels_out.codes[i].next =
                 self.curve[i % self.channels.index()].value[i / self.channels.index()].val();
         }
-        self.flags.early[0].next = self.codes.valid.val().into();
-        self.flags.early[1].next = self.codes.first.val().into();
-        self.flags.early[2].next = self.codes.last.val().into();
-        self.drive.valid.next = self.flags.late[0].val().any();
-        self.drive.first.next = self.flags.late[1].val().any();
-        self.drive.last.next = self.flags.late[2].val().any();
+        self.flags.early[0].next = self.pixels_in.valid.val().into();
+        self.flags.early[1].next = self.pixels_in.first.val().into();
+        self.flags.early[2].next = self.pixels_in.last.val().into();
+        self.pixels_out.valid.next = self.flags.late[0].val().any();
+        self.pixels_out.first.next = self.flags.late[1].val().any();
+        self.pixels_out.last.next = self.flags.late[2].val().any();
     }
 }

@@ -4,9 +4,11 @@
 //! any clock. Back-pressure acts in one place, where the input admits a beat only if the store
 //! at the pipeline's end has room for it.
 
+mod mirror;
 mod packet;
 mod raster;
 
+pub(crate) use mirror::{Mirror, MirrorPort};
 pub(crate) use packet::Packet;
 pub(crate) use raster::{Position, Raster};
 
@@ -147,6 +149,34 @@ impl Pixels<Out> {
             first: Output::flag(),
             last: Output::flag(),
             codes: Lanes::new(format.lanes(), Output::data(bits)),
+        }
+    }
+}
+
+/// The place at which beats enter a stretch of the pipeline that cannot stall.
+pub(crate) struct Gate<F: Kind, B: Kind> {
+    /// A beat is admitted on this edge.
+    pub(crate) admit: Signal<F, bool>,
+    /// No frame is under way: the next beat admitted is the first of one. Registered.
+    pub(crate) between_frames: Signal<F, bool>,
+    /// High for a clock, a clock after one without `admit`: the frame was cut short.
+    pub(crate) aborted: Signal<F, bool>,
+    /// The next beat may be admitted. Drive it from registers.
+    pub(crate) allow: Signal<B, bool>,
+    /// Every beat admitted before this clock is past the stages that have settings. Drive it from
+    /// registers, such as [`Credit::idle`].
+    pub(crate) drained: Signal<B, bool>,
+}
+bundle!(Gate<F, B> { admit, between_frames, aborted } back { allow, drained });
+
+impl Default for Gate<Out, In> {
+    fn default() -> Self {
+        Self {
+            admit: Output::default(),
+            between_frames: Output::flag().resets_to(true),
+            aborted: Output::flag(),
+            allow: Input::default(),
+            drained: Input::default(),
         }
     }
 }

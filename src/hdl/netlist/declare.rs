@@ -1,7 +1,7 @@
 //! Turns a block's fields into nets, and into the symbols by which its logic names them.
 
 use super::expr::{Expr, Refusal};
-use super::{Body, Meaning, Module, Name, Net, NetId, Vector, lower};
+use super::{Body, Meaning, Module, Name, Net, NetId, Vector, lower, wiring};
 use crate::hdl::inspect::{Content, Field, Offer};
 use crate::hdl::value::MAX_WIDTH;
 use crate::hdl::{Role, Shape};
@@ -26,6 +26,16 @@ pub(super) type Symbols = HashMap<String, Symbol>;
 pub(super) fn top(field: Field) -> Result<Module, Refusal> {
     let name = Name { full: field.name.clone(), family: field.name.clone(), positions: Vec::new() };
     Ok(block(field, name, &mut 0)?.0)
+}
+
+/// The signals of a block, without the blocks inside it.
+pub(super) fn outline(mut field: Field) -> Result<Module, Refusal> {
+    fn prune(field: &mut Field) {
+        field.fields.retain(|inner| !matches!(inner.content, Content::Block(_)));
+        field.fields.iter_mut().for_each(prune);
+    }
+    prune(&mut field);
+    top(Field { content: Content::Block(Verilog::Custom(String::new())), ..field })
 }
 
 /// Elaborates one block. `samples` counts the signals of the design that have been seen.
@@ -112,6 +122,7 @@ impl Scope<'_> {
             }
             Content::Block(_) => self.child(field, place)?,
             Content::Offered(Offer::Memory(shape)) => self.module.memory = Some(shape),
+            Content::Offered(Offer::Wiring(leads)) => wiring::wire(&mut self.module, &leads?)?,
             Content::Offered(Offer::Constant(value, meaning)) => {
                 let constant = match meaning {
                     Meaning::Flag => Expr::flag(value != 0),

@@ -7,10 +7,12 @@ mod expr;
 mod lower;
 mod path;
 mod schedule;
+mod wiring;
 
 pub(crate) use super::inspect::Tap;
 pub(crate) use super::value::Meaning;
 pub(crate) use expr::{Expr, Node, Op};
+pub(crate) use wiring::{End, Lead};
 
 use super::{MemoryShape, Role, Shape, inspect, is_keyword};
 use crate::{Error, Result};
@@ -149,8 +151,14 @@ impl Netlist {
         Self::elaborate(block, name, true)
     }
 
+    /// The signals of `block` alone, with a [`Tap`] on each port; nothing of its logic.
+    pub(super) fn outline(block: &dyn Block, name: &str) -> std::result::Result<Module, String> {
+        let field = inspect::structure(block, name, true, false);
+        declare::outline(field.ok_or(format!("{name} is not a block"))?)
+    }
+
     fn elaborate(block: &dyn Block, name: &str, taps: bool) -> Result<Self> {
-        let field = inspect::structure(block, name, taps)
+        let field = inspect::structure(block, name, taps, true)
             .ok_or_else(|| Error::circuit(format!("{name} is not a block")))?;
         let top = declare::top(field).map_err(Error::circuit)?;
         // Inside a module a name that is taken gets a number, but a port's name is a promise.

@@ -75,11 +75,6 @@ impl<'a> Design<'a> {
         for (source, net, delay) in self.sources(instance, net) {
             pass = pass.max(self.pass_of(source, net)? + delay);
         }
-        let vector = module.vector_of(net);
-        if instance == 0 && vector.is_port() && vector.shape.role == Role::Input {
-            // The first pass copies the simulator's values in, after the top block's logic.
-            pass = 2;
-        }
         self.instances[instance].nets[net] = Progress::RightIn(pass);
         Ok(pass)
     }

@@ -3,11 +3,11 @@
 use super::display::Display;
 use crate::config::AmlcdSetup;
 use crate::cores::control::Bus;
+use crate::cores::outputs::lcd::LcdPlan;
 use crate::cores::outputs::lcd::driver::{Grid, Settings, Timing};
 use crate::cores::video::VideoFormat;
 use crate::panel::amlcd::Panel;
-use crate::pipeline::Common;
-use crate::pipeline::amlcd::AmlcdPlan;
+use crate::pipeline::{Common, Controller};
 use crate::report::Report;
 use crate::sim::Rig;
 use crate::{Frame, Result};
@@ -16,7 +16,7 @@ use crate::{Frame, Result};
 const TICKS_PER_CLOCK: u32 = 8;
 
 pub(super) fn report(setup: &AmlcdSetup, report: &mut Report) -> Result<()> {
-    let source = &setup.plan.source;
+    let source = &setup.plan.output.source;
     let extremes = [0, (1 << source.grey_bits) - 1];
     let [plain, swapped] =
         [0, source.swap_frames].map(|swap_frames| mean_v(setup, swap_frames, extremes));
@@ -33,7 +33,7 @@ pub(super) fn report(setup: &AmlcdSetup, report: &mut Report) -> Result<()> {
 /// A period can be two thousand frames, so this runs the same driver built for a single pixel, with
 /// the same table and tick, on a nominal column.
 pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> Result<f64> {
-    let AmlcdPlan { common, source, ramp, clock_mhz, .. } = &setup.plan;
+    let LcdPlan { source, ramp, clock_mhz, .. } = &setup.plan.output;
     let format = VideoFormat { columns: 1, rows: 1, channels: 1, pixels_per_clock: 1 };
     let slower = (TICKS_PER_CLOCK / source.grid.ticks_per_clock) as usize;
     let timing = Timing {
@@ -44,13 +44,15 @@ pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> R
         padding_clocks: 0,
     };
     let grid = Grid { ticks_per_clock: TICKS_PER_CLOCK, ..source.grid };
-    let plan = AmlcdPlan::new(
-        Common { format, bus: Bus::None, preload: true, ..common.clone() },
-        Settings { format, grid, timing, swap_frames, ..source.clone() },
-        None,
-        *ramp,
-        clock_mhz / slower as f64,
-    );
+    let output = LcdPlan {
+        source: Settings { format, grid, timing, swap_frames, ..source.clone() },
+        calibration: None,
+        ramp: *ramp,
+        clock_mhz: clock_mhz / slower as f64,
+        notes: Vec::new(),
+    };
+    let common = Common { format, bus: Bus::None, preload: true, ..setup.plan.common.clone() };
+    let plan = Controller::new(common, Vec::new(), output);
     let panel = Panel {
         error: [0.0; 2],
         current_spread: 0.0,

@@ -3,8 +3,8 @@
 use crate::cores::outputs::lcd::trim;
 use crate::engine::Pin;
 use crate::panel::amlcd::{Array, Design, Feedback, Panel, Pins, Sensing, Wiring};
-use crate::pipeline::amlcd::AmlcdPlan;
 use crate::sim::Rig;
+use crate::sim::amlcd::AmlcdPlan;
 use crate::{Error, Frame, Result};
 
 /// Samples after which the analogue loop, which has no lock flag, is taken to have settled.
@@ -65,28 +65,34 @@ pub(super) struct Display {
 
 impl Display {
     pub(super) fn new(rig: Rig, plan: &AmlcdPlan, panel: &Panel) -> Result<Self> {
-        let (format, grid) = (plan.source.format, plan.source.grid);
+        let (format, grid) = (plan.output.source.format, plan.output.source.grid);
         let design = Design {
             electrodes: format.electrodes(),
             rows: format.rows,
-            tick_s: plan.tick_s(),
+            tick_s: plan.output.tick_s(),
             ticks_per_clock: grid.ticks_per_clock,
-            precharge_v: plan.ramp.precharge_v,
-            amperes: plan.ramp.volts_per_tick.map(|volts| panel.amperes_for(volts, plan.tick_s())),
+            precharge_v: plan.output.ramp.precharge_v,
+            amperes: plan
+                .output
+                .ramp
+                .volts_per_tick
+                .map(|volts| panel.amperes_for(volts, plan.output.tick_s())),
             current_steps: grid.steps(),
         };
         let array = Array::new(panel, &design);
         let close = |stage| Closed::new(&rig, plan, stage, panel, array.clone());
-        let (pin, line_clocks) = (|name| rig.bench.pin(name), plan.source.line_clocks());
+        let (pin, line_clocks) = (|name| rig.bench.pin(name), plan.output.source.line_clocks());
         let middle = (format.electrodes() - 1) / 2;
         Ok(Self {
-            closed: plan.calibration.as_ref().map(close).transpose()?,
+            closed: plan.output.calibration.as_ref().map(close).transpose()?,
             frames: 0,
             waveform: Vec::new(),
             probed: [middle, (middle + 1).min(format.electrodes() - 1)],
             frame_clocks: 0,
             line_clocks,
-            patience: (plan.trim_lines().at_startup + plan.frame_lines() + 4) * 2 * line_clocks,
+            patience: (plan.output.trim_lines().at_startup + plan.output.frame_lines() + 4)
+                * 2
+                * line_clocks,
             frame_start: pin("frame_start")?,
             row_select: pin("row_select")?,
             precharge: pin("precharge")?,
@@ -160,8 +166,10 @@ impl Closed {
     ) -> Result<Self> {
         let wiring = Wiring {
             sensed: stage.sensed.clone(),
-            loop_of: (0..plan.source.format.electrodes()).map(|at| stage.loop_of(at)).collect(),
-            swing_v: stage.levels.iter().map(|&grey| plan.swing_v(grey)).collect(),
+            loop_of: (0..plan.output.source.format.electrodes())
+                .map(|at| stage.loop_of(at))
+                .collect(),
+            swing_v: stage.levels.iter().map(|&grey| plan.output.swing_v(grey)).collect(),
             trim_bits: stage.trim_bits,
         };
         let pin = |name| rig.bench.pin(name);

@@ -33,7 +33,7 @@ impl<'a> Shown<'a> {
     fn counts(&self, subpixel: usize) -> bool {
         let Frame { columns, channels, .. } = *self.picture;
         let (column, row) = (subpixel / channels % columns, subpixel / channels / columns);
-        let stage = self.setup.plan.calibration.as_ref();
+        let stage = self.setup.plan.output.calibration.as_ref();
         !stage.is_some_and(|stage| stage.is_dedicated(column, row, channels))
     }
 
@@ -43,7 +43,7 @@ impl<'a> Shown<'a> {
 
     /// The grey that each subpixel's light stands for, less the grey that was sent.
     pub(super) fn grey_errors(&self) -> Vec<f64> {
-        let white = f64::from((1u32 << self.setup.plan.source.grey_bits) - 1);
+        let white = f64::from((1u32 << self.setup.plan.output.source.grey_bits) - 1);
         let error = |(subpixel, light): (usize, &f64)| match self.counts(subpixel) {
             true => {
                 white * light.powf(self.setup.gamma.recip())
@@ -76,11 +76,12 @@ impl<'a> Shown<'a> {
         let electrodes = self.picture.electrodes();
         let mut swings = vec![(0.0, 0.0); electrodes];
         for (subpixel, pair) in self.pairs() {
-            let meant = plan.swing_v(self.picture.codes[subpixel].into());
+            let meant = plan.output.swing_v(self.picture.codes[subpixel].into());
             let sums = &mut swings[subpixel % electrodes];
             for side in 0..2 {
-                sums.0 +=
-                    (pair[side] + plan.ramp.feed_through_v - plan.ramp.precharge_v[side]).abs();
+                sums.0 += (pair[side] + plan.output.ramp.feed_through_v
+                    - plan.output.ramp.precharge_v[side])
+                    .abs();
                 sums.1 += meant[side].abs();
             }
         }

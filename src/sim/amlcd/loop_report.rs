@@ -44,7 +44,7 @@ pub(super) fn report(setup: &AmlcdSetup, closed: &Closed, report: &mut Report) {
         report.note("The analogue loop is closed; the circuit gives it only the sample pulse.");
     }
     let by_content =
-        setup.plan.calibration.as_ref().is_some_and(|stage| stage.mode == Mode::Content);
+        setup.plan.output.calibration.as_ref().is_some_and(|stage| stage.mode == Mode::Content);
     let unheard = errors.iter().filter(|loop_errors| loop_errors[0].is_empty()).count();
     if closed.saturated {
         report

@@ -10,9 +10,14 @@ mod tests;
 use super::{Run, Scenario};
 use crate::Result;
 use crate::config::AmlcdSetup;
+use crate::cores::outputs::lcd::LcdPlan;
+use crate::pipeline::Controller;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded, readable};
 use display::Display;
 use figures::Shown;
+
+/// A controller for an active-matrix LCD.
+pub(crate) type AmlcdPlan = Controller<LcdPlan>;
 
 /// Unless the user chose the number of frames, a run waits for the loop up to this many frames, and
 /// up to this many clocks times electrodes.
@@ -24,8 +29,9 @@ const SETTLING: f64 = 7.0;
 impl Scenario for AmlcdSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
         let schedule = run.schedule(2);
-        let lines = self.plan.trim_lines().at_startup + schedule.len() * self.plan.frame_lines();
-        let rig = run.rig(&self.plan, (lines * self.plan.source.line_clocks()) as u64)?;
+        let lines = self.plan.output.trim_lines().at_startup
+            + schedule.len() * self.plan.output.frame_lines();
+        let rig = run.rig(&self.plan, (lines * self.plan.output.source.line_clocks()) as u64)?;
         let mut display = Display::new(rig, &self.plan, &self.panel)?;
         for &picture in &schedule {
             display.show(&run.pictures[picture])?;
@@ -33,10 +39,9 @@ impl Scenario for AmlcdSetup {
         let last = run.pictures.len() - 1;
         let picture = &run.pictures[last];
         while run.frames.is_none() && self.wants_another_frame(&display, last) {
-            display
-                .rig
-                .progress
-                .inc_length((self.plan.frame_lines() * self.plan.source.line_clocks()) as u64);
+            display.rig.progress.inc_length(
+                (self.plan.output.frame_lines() * self.plan.output.source.line_clocks()) as u64,
+            );
             display.show(picture)?;
         }
 
@@ -65,7 +70,8 @@ impl Scenario for AmlcdSetup {
 impl AmlcdSetup {
     /// Whether frames `first..end` end in two of opposite polarity.
     fn has_both_polarities(&self, first: usize, end: usize) -> bool {
-        let swapped = (end - 1).checked_rem(self.plan.source.swap_frames as usize) == Some(0);
+        let swapped =
+            (end - 1).checked_rem(self.plan.output.source.swap_frames as usize) == Some(0);
         end >= first + 2 + usize::from(swapped)
     }
 
@@ -73,7 +79,8 @@ impl AmlcdSetup {
     /// settled loop, and that is worth waiting for.
     fn wants_another_frame(&self, display: &Display, first: usize) -> bool {
         let waiting = display.closed.as_ref().is_some_and(|closed| {
-            let work = display.rig.bench.clocks() * self.plan.source.format.electrodes() as u64;
+            let work =
+                display.rig.bench.clocks() * self.plan.output.source.format.electrodes() as u64;
             match closed.settled {
                 _ if display.frames >= first + MOST_FRAMES => false,
                 Some(settled) => !self.has_both_polarities(settled.frames, display.frames),
@@ -84,29 +91,30 @@ impl AmlcdSetup {
     }
 
     fn report_timing(&self, frames: usize, report: &mut Report) {
-        let (plan, source) = (&self.plan, &self.plan.source);
-        let line_us = source.line_clocks() as f64 / plan.clock_mhz;
-        let amperes = self.panel.amperes_for(plan.ramp.volts_per_tick[0], plan.tick_s());
+        let (plan, source) = (&self.plan, &self.plan.output.source);
+        let line_us = source.line_clocks() as f64 / plan.clock_mhz();
+        let amperes =
+            self.panel.amperes_for(plan.output.ramp.volts_per_tick[0], plan.output.tick_s());
         report.summary(format!(
             "{}-bit grey, {}-bit grid, {} MHz; frames shown: {frames}",
             source.grey_bits,
             source.grid.time_bits,
-            readable(plan.clock_mhz)
+            readable(plan.clock_mhz())
         ));
         report.data("frames", frames);
-        report.figure("tick_ps", "Tick", "ps", plan.tick_s() * 1e12);
+        report.figure("tick_ps", "Tick", "ps", plan.output.tick_s() * 1e12);
         report.figure("line_time_us", "Line time", "µs", line_us);
         report.figure(
             "refresh_hz",
             "Refresh rate",
             "Hz",
-            1e6 / line_us / plan.frame_lines() as f64,
+            1e6 / line_us / plan.output.frame_lines() as f64,
         );
         report.figure("column_current_ua", "Column current", "µA", amperes * 1e6);
         report.figure("collapsed_greys", "Greys that collapse", "", source.table.collapsed());
         report.figure("monotonic", "Table is monotonic", "", source.table.is_monotonic());
 
-        let needed = (SETTLING * self.panel.time_constant_s() * plan.clock_mhz * 1e6).ceil();
+        let needed = (SETTLING * self.panel.time_constant_s() * plan.clock_mhz() * 1e6).ceil();
         if (source.timing.precharge_clocks as f64) < needed {
             report.warning(format!(
                 "a precharge of {} clocks leaves some of the line before on the column; this panel \
@@ -117,7 +125,7 @@ impl AmlcdSetup {
     }
 
     fn report_pictures(&self, before: &Shown, after: &Shown, report: &mut Report) {
-        let (picture, bits) = (after.picture, self.plan.source.grey_bits as usize);
+        let (picture, bits) = (after.picture, self.plan.output.source.grey_bits as usize);
         let coded = |shown: &Shown| gamma_coded(&shown.light, picture, self.gamma, bits);
         report.pictures(
             "Pictures",
@@ -154,14 +162,16 @@ impl AmlcdSetup {
         let mut table = Plot::new("Table", "Grey", "Column's end voltage (V)");
         for side in 0..2 {
             let point = |&(clock, volts): &(usize, [f64; 2])| {
-                (clock as f64 / self.plan.clock_mhz, volts[side])
+                (clock as f64 / self.plan.clock_mhz(), volts[side])
             };
             let name = format!("Electrode {}", display.probed[side]);
             waveform = waveform.line(&name, display.waveform.iter().map(point));
-            let end_v = |grey| self.plan.ramp.precharge_v[side] + self.plan.swing_v(grey)[side];
+            let end_v = |grey| {
+                self.plan.output.ramp.precharge_v[side] + self.plan.output.swing_v(grey)[side]
+            };
             table = table.series(
                 ["Positive", "Negative"][side],
-                (0..1 << self.plan.source.grey_bits).map(end_v),
+                (0..1 << self.plan.output.source.grey_bits).map(end_v),
             );
         }
         report.plot(waveform).plot(table);

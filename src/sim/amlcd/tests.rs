@@ -14,7 +14,7 @@ fn setup(columns: usize, rows: usize, more: &str) -> AmlcdSetup {
 }
 
 fn flat(setup: &AmlcdSetup, grey: u16) -> Frame {
-    let format = setup.plan.source.format;
+    let format = setup.plan.output.source.format;
     Frame::from_fn(format.columns, format.rows, 1, |_, _, _| grey)
 }
 
@@ -56,7 +56,7 @@ fn every_mode_locks_within_64_samples_and_follows_a_slow_drift() {
                 assert!(display.closed.as_ref().unwrap().settled.unwrap().samples <= 64, "{case}");
                 assert!(worst_error(&display, 32) < 0.05, "{case}: {}", worst_error(&display, 32));
                 // The drift alone is several times the limit.
-                assert!(display.rig.bench.clocks() as f64 / setup.plan.clock_mhz > 2500.0);
+                assert!(display.rig.bench.clocks() as f64 / setup.plan.clock_mhz() > 2500.0);
             }
         }
     }
@@ -178,7 +178,7 @@ fn the_phase_swap_removes_the_dc_of_alternating_pictures_and_adds_none_to_still_
 fn ten_bit_grey_on_a_13_bit_grid_is_strictly_monotonic_on_the_panel() {
     let more = "[input]\nbits = 10\n[source]\nticks_per_clock = 8";
     let setup = AmlcdSetup::of([32, 32, 1], more).unwrap();
-    assert_eq!(setup.plan.source.table.collapsed(), 0);
+    assert_eq!(setup.plan.output.source.table.collapsed(), 0);
     let ramp = Frame::from_fn(32, 32, 1, |column, row, _| (row * 32 + column) as u16);
     let display = run(&setup, &ramp, 2);
     let shown = Shown::new(&setup, &ramp, &display.array, true);

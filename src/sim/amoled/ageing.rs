@@ -3,10 +3,10 @@
 use crate::config::{AmoledSetup, corrector_for};
 use crate::cores::control::standard::{STATUS, UPDATE_PENDING};
 use crate::cores::control::{RegisterPort, TableSet};
+use crate::cores::part::Part;
 use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::panel::amoled::Panel;
 use crate::pipeline::Controller;
-use crate::pipeline::amoled::AmoledPlan;
 use crate::report::{Map, Plot, Report};
 use crate::sim::{Rig, Run};
 use crate::{Error, Frame, Result};
@@ -21,9 +21,10 @@ const FRAMES_AFTER: usize = 3;
 /// Runs the scenario on the last picture, if the configuration has `[crosstalk.aged]`.
 pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) -> Result<()> {
     let plan = &setup.plan;
-    let (Some(section), Some(stage)) = (&setup.crosstalk, &plan.crosstalk) else { return Ok(()) };
+    let (Some(section), Some(stage)) = (setup.supply(), plan.stage()) else { return Ok(()) };
     let Some(aged) = &section.aged else { return Ok(()) };
-    let (renewed, tables) = renew(plan, stage, aged)?;
+    let (renewed, tables) = renew(plan, stage, aged, &section.peak_codes)?;
+    let renewed = plan.replacing(renewed);
     let picture = run.pictures[run.pictures.len() - 1].clone();
     let [stale, reloaded] = [plan, &renewed].map(|plan| plan.apply(&picture, Some(&picture)));
 
@@ -39,9 +40,9 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     }
 
     // What the corrector is asked to deliver is what leaves the stages before it.
-    let wanted = plan.even_drive(&picture);
+    let wanted = plan.before_stage::<CrosstalkPlan>(&picture);
     let errors = |panel: &Panel, drive: &Frame| -> Vec<f64> {
-        let white = plan.white_code as f64;
+        let white = plan.output.white_code as f64;
         let light = setup.delivered(panel, drive);
         light
             .iter()
@@ -92,14 +93,19 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     Ok(())
 }
 
-/// The controller as it behaves with the table for the `aged` panel, and that table.
-fn renew(plan: &AmoledPlan, stage: &CrosstalkPlan, aged: &Panel) -> Result<(AmoledPlan, TableSet)> {
+/// The corrector with the table for the `aged` panel, and that table.
+fn renew(
+    plan: &Controller,
+    stage: &CrosstalkPlan,
+    aged: &Panel,
+    peak_codes: &[f64],
+) -> Result<(CrosstalkPlan, TableSet)> {
     let tables_of = |stage: &CrosstalkPlan| {
         let mut map = plan.common.register_map();
         stage.declare(&mut map);
         TableSet::of(&map)
     };
-    let fitting = corrector_for(aged, stage.settings, &plan.peak_current_codes()).ok();
+    let fitting = corrector_for(aged, stage.settings, peak_codes).ok();
     let fitting =
         fitting.filter(|renewed| tables_of(renewed).signature == tables_of(stage).signature);
     let renewed = fitting.ok_or(Error::setting(
@@ -108,15 +114,13 @@ fn renew(plan: &AmoledPlan, stage: &CrosstalkPlan, aged: &Panel) -> Result<(Amol
          for the aged values, or lower `output.bits`",
     ))?;
     let tables = TableSet { signature: plan.registers().signature(), ..tables_of(&renewed) };
-    let mut plan = plan.clone();
-    plan.crosstalk = Some(renewed);
-    Ok((plan, tables))
+    Ok((renewed, tables))
 }
 
 /// Shows `picture` without a pause while loading `tables`. Returns the frames that came out and
 /// the clocks that the load took.
 fn reload_in_mid_video(
-    plan: &AmoledPlan,
+    plan: &Controller,
     rig: &mut Rig,
     picture: &Frame,
     tables: &TableSet,

@@ -1,7 +1,9 @@
 //! How far the light is from the target, without and with correction.
 
 use super::Light;
-use crate::pipeline::amoled::AmoledPlan;
+use crate::cores::outputs::stream::StreamPlan;
+use crate::cores::stages::crosstalk::CrosstalkPlan;
+use crate::pipeline::Controller;
 use crate::report::{Map, Plot, Report, readable};
 
 /// Each subpixel's error, in percent of white.
@@ -17,12 +19,12 @@ fn root_mean_square(errors: &[f32]) -> f64 {
     (errors.iter().map(|error| f64::from(*error).powi(2)).sum::<f64>() / errors.len() as f64).sqrt()
 }
 
-pub(super) fn report_errors(plan: &AmoledPlan, light: &Light, report: &mut Report) {
+pub(super) fn report_errors(plan: &Controller<StreamPlan>, light: &Light, report: &mut Report) {
     let format = plan.common.format;
     let [before, after] = [&light.before, &light.after].map(|shown| errors(shown, &light.target));
     let [peak_before, peak_after] =
         [&before, &after].map(|errors| f64::from(largest(errors).abs()));
-    let one_code = 100.0 / plan.white_code as f64;
+    let one_code = 100.0 / plan.output.white_code as f64;
     let [rms_before, rms_after] = [&before, &after].map(|errors| root_mean_square(errors));
     report.comparison("peak_error_percent", "Peak error", "% of white", peak_before, peak_after);
     report.comparison(
@@ -33,8 +35,8 @@ pub(super) fn report_errors(plan: &AmoledPlan, light: &Light, report: &mut Repor
         peak_after / one_code,
     );
     report.comparison("rms_error_percent", "RMS error", "% of white", rms_before, rms_after);
-    report.data("white_code", plan.white_code);
-    if plan.crosstalk.is_some() {
+    report.data("white_code", plan.output.white_code);
+    if plan.stage::<CrosstalkPlan>().is_some() {
         report.data("worth_correcting", peak_before >= one_code);
         if peak_before < one_code {
             report.note(format!(

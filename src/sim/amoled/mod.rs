@@ -2,14 +2,12 @@
 
 mod ageing;
 mod crosstalk;
-mod structures;
 mod uniformity;
 
-use super::{Rig, Run, Scenario, Verdict};
+use super::{Rig, Run, Scenario, ShowFlat};
 use crate::config::AmoledSetup;
-use crate::cores::stages::crosstalk::Store;
 use crate::cores::video::Packet;
-use crate::pipeline::amoled::AmoledPlan;
+use crate::pipeline::Controller;
 use crate::report::{Picture, Report, gamma_coded};
 use crate::{Error, Frame, Result};
 use std::rc::Rc;
@@ -25,9 +23,8 @@ impl Scenario for AmoledSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
         let plan = &self.plan;
         ageing::simulate(self, run, report)?;
-        structures::summarise(self, report);
-        let schedule = run.schedule(if plan.store() == Some(Store::Line) { 2 } else { 1 });
-        let frames = schedule.len() + usize::from(plan.store() == Some(Store::Field));
+        let schedule = run.schedule(plan.settling_frames());
+        let frames = schedule.len() + plan.stored_frames();
         let mut rig = run.rig(plan, (frames * plan.common.format.frame_beats()) as u64)?;
         let corrected = clock_through(plan, &mut rig, &run.pictures, &schedule, None)?;
         let clocks = rig.bench.clocks();
@@ -40,8 +37,8 @@ impl Scenario for AmoledSetup {
         run.finish(rig, report)?;
         let picture = &run.pictures[run.pictures.len() - 1];
 
-        let drive = plan.gamma.apply(picture);
-        let white = plan.white_code as u16;
+        let drive = plan.linear(picture);
+        let white = plan.output.white_code as u16;
         let (before, after) = (self.light(&drive, false), self.light(&corrected, true));
         let light = Light { before, after, target: self.target(&drive) };
 
@@ -57,13 +54,13 @@ impl Scenario for AmoledSetup {
             ],
         );
         crosstalk::report_errors(plan, &light, report);
-        if plan.store() == Some(Store::Line) && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
+        if plan.settling_frames() > 1 && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
             report.note(
                 "With `store = \"line\"` a frame is corrected from the one before, and the last \
                  picture was shown only once. Add a frame to see it settle.",
             );
         }
-        let full_scale = ((1u32 << plan.output_bits) - 1) as u16;
+        let full_scale = ((1u32 << plan.output.bits) - 1) as u16;
         let saturated = corrected.codes.iter().filter(|code| **code == full_scale).count();
         if saturated > 0 && full_scale > white {
             report.warning(format!(
@@ -71,24 +68,16 @@ impl Scenario for AmoledSetup {
             ));
         }
         report.data("saturated_subpixels", saturated);
-        report.figure(
-            "codes_turned_black",
-            "Dark codes that give no drive",
-            "",
-            plan.gamma.codes_turned_black(),
-        );
-        self.report_uniformity(run, report)?;
+        if self.gains().is_some() {
+            report.note(
+                "With [uniformity], errors are against the calibration's target at each grey.",
+            );
+        }
         Ok(())
     }
 
-    fn calibrate(&self, report: &mut Report) -> Result<Verdict> {
-        let devices = structures::calibrate(self, report);
-        match (&self.plan.uniformity, devices) {
-            (Some(even), Verdict::NothingMeasured | Verdict::Accepted) if even.is_measured() => {
-                super::uniformity::calibrate(even, &self.plan, report)
-            }
-            (_, devices) => Ok(devices),
-        }
+    fn flats(&self, run: &mut Run) -> Result<Option<ShowFlat<'_>>> {
+        self.show_flats(run).map(Some)
     }
 
     /// A white window and a black one on grey: cross-talk shows as bands above and below them.
@@ -102,14 +91,14 @@ impl Scenario for AmoledSetup {
                     _ => (white * 3 / 4) as u16,
                 }
             });
-        self.plan.crosstalk.is_some().then_some((picture, "the built-in window pattern"))
+        self.supply().is_some().then_some((picture, "the built-in window pattern"))
     }
 }
 
 /// Sends the scheduled pictures after the frame `before`, holds every frame that comes out to the
 /// integer model, and returns the last.
 fn clock_through<'a>(
-    plan: &AmoledPlan,
+    plan: &Controller,
     rig: &mut Rig,
     pictures: &'a [Frame],
     schedule: &[usize],

@@ -1,22 +1,30 @@
 //! The light of an uneven panel, and flat greys through the whole controller.
 
 use super::clock_through;
-use crate::config::AmoledSetup;
-use crate::cores::stages::crosstalk::Store;
+use crate::config::{AmoledSetup, CrosstalkSection};
 use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::gains::FittedGains;
 use crate::panel::amoled::Panel;
-use crate::report::Report;
-use crate::sim::Run;
-use crate::sim::uniformity::{Flat, MeasuredPanel, describe};
+use crate::sim::uniformity::{Flat, MeasuredPanel};
+use crate::sim::{Run, ShowFlat};
 use crate::{Frame, Result};
 
 impl AmoledSetup {
+    pub(super) fn gains(&self) -> Option<&FittedGains> {
+        self.sections.get()
+    }
+
+    /// The supply lines and the devices. Without them the panel is ideal.
+    pub(super) fn supply(&self) -> Option<&CrosstalkSection> {
+        self.sections.get()
+    }
+
     /// Each subpixel's light at `drive`, with 1.0 for an average one's white. The analogue side
     /// applies its global factor only to a drive that `is_corrected`.
     pub(super) fn light(&self, drive: &Frame, is_corrected: bool) -> Vec<f64> {
-        let (white, calibration) = (self.plan.white_code as u16, self.plan.uniformity.as_ref());
+        let (white, calibration) = (self.plan.output.white_code as u16, self.gains());
         let stage = calibration.map(|calibration| &calibration.plan).filter(|_| is_corrected);
-        let mut light = match self.crosstalk.as_ref().map(|section| &section.panel) {
+        let mut light = match self.supply().map(|section| &section.panel) {
             Some(supply) if is_corrected => self.delivered(supply, drive),
             Some(supply) => supply.light(drive, white),
             None => drive.codes.iter().map(|&code| f64::from(code) / f64::from(white)).collect(),
@@ -30,16 +38,17 @@ impl AmoledSetup {
 
     /// The light that is wanted of each subpixel for the gamma table's `drive`.
     pub(super) fn target(&self, drive: &Frame) -> Vec<f64> {
-        let levels = drive.codes.iter().map(|&code| f64::from(code) / self.plan.white_code as f64);
-        let Some(calibration) = &self.plan.uniformity else { return levels.collect() };
+        let levels =
+            drive.codes.iter().map(|&code| f64::from(code) / self.plan.output.white_code as f64);
+        let Some(calibration) = self.gains() else { return levels.collect() };
         let wanted = MeasuredPanel::of(calibration).wanted_efficiency(calibration, drive);
         levels.zip(wanted).map(|(level, efficiency)| level * efficiency).collect()
     }
 
     /// What the lines of `supply` leave of a corrected `drive`, with 1.0 for white.
     pub(super) fn delivered(&self, supply: &Panel, drive: &Frame) -> Vec<f64> {
-        let white = self.plan.white_code as u16;
-        match self.plan.uniformity.as_ref().map(|calibration| &calibration.plan) {
+        let white = self.plan.output.white_code as u16;
+        match self.gains().map(|calibration| &calibration.plan) {
             Some(stage) if stage.layout.analogue_words() > 0 => {
                 under_analogue_factor(supply, stage, drive, white)
             }
@@ -47,33 +56,22 @@ impl AmoledSetup {
         }
     }
 
-    /// Shows every measured grey through the circuit, and reports how even it is.
-    pub(super) fn report_uniformity(&self, run: &mut Run, report: &mut Report) -> Result<()> {
+    /// Shows flat greys through the circuit.
+    pub(super) fn show_flats(&self, run: &mut Run) -> Result<ShowFlat<'_>> {
         let (plan, format) = (&self.plan, self.plan.common.format);
-        let Some(calibration) = &plan.uniformity else { return Ok(()) };
-        let schedule = vec![0; if plan.store() == Some(Store::Line) { 2 } else { 1 }];
-        let frames = schedule.len() * calibration.survey.levels.len();
+        let schedule = vec![0; plan.settling_frames()];
+        let frames = schedule.len() * self.gains().map_or(0, |gains| gains.survey.levels.len());
         let mut rig = run.rig(plan, (frames * format.frame_beats()) as u64)?;
         let mut before = None;
-        describe(report, calibration, |level| {
+        Ok(Box::new(move |level| {
             let grey =
                 Frame::from_fn(format.columns, format.rows, format.channels, |_, _, _| level.code);
-            let shown = clock_through(
-                plan,
-                &mut rig,
-                std::slice::from_ref(&grey),
-                &schedule,
-                before.as_ref(),
-            )?;
-            let flat = Flat {
-                before: self.light(&plan.gamma.apply(&grey), false),
-                after: self.light(&shown, true),
-            };
+            let pictures = std::slice::from_ref(&grey);
+            let shown = clock_through(plan, &mut rig, pictures, &schedule, before.as_ref())?;
+            let uncorrected = self.light(&plan.linear(&grey), false);
             before = Some(grey);
-            Ok(flat)
-        })?;
-        report.note("With [uniformity], errors are against the calibration's target at each grey.");
-        run.finish(rig, report)
+            Ok(Flat { before: uncorrected, after: self.light(&shown, true) })
+        }))
     }
 }
 

@@ -34,7 +34,7 @@ pub(super) fn compare(
     report: &mut Report,
 ) {
     let plan = &setup.plan;
-    let period = plan.display.refresh_clocks();
+    let period = plan.output.display.refresh_clocks();
     report.figure("refresh_clocks", "Refresh period", "clocks", period);
     report.figure("refresh_hz", "Refresh rate", "Hz", 1.0 / (period as f64 * setup.clock_s()));
     if plan.common.clock_mhz.is_none() {
@@ -43,7 +43,7 @@ pub(super) fn compare(
     }
     report_power(setup, before, after, report);
     report_light(setup, picture, before, after, report);
-    if plan.display.scan.is_some() {
+    if plan.output.display.scan.is_some() {
         report_wear(setup, &before[0], &after[after.len() - 1], report);
     }
 }
@@ -56,10 +56,10 @@ fn report_light(
     report: &mut Report,
 ) {
     let (plan, bits) = (&setup.plan, setup.plan.common.input_bits as usize);
-    let white = plan.display.pwm.white_charge() as f64;
+    let white = plan.output.display.pwm.white_charge() as f64;
     let in_whites = |light: Vec<f64>| Vec::from_iter(light.iter().map(|charge| charge / white));
     let target = in_whites(plan.conventional().light(picture));
-    let drive = in_whites(plan.conventional().display.light(&plan.drive(picture)));
+    let drive = in_whites(plan.conventional().output.display.light(&plan.apply(picture, None)));
     let pins = in_whites(after[after.len() - 1].pins.light());
     let (before, after) = (mean_light(before), mean_light(after));
     let shown = |caption, light: &[f64], file| {
@@ -77,8 +77,6 @@ fn report_light(
     report.figure("pin_error_percent", "Peak error at the pins", "% of white", at_pins);
     let label = "Peak error on the panel";
     report.comparison("peak_error_percent", label, "% of white", error(&before), error(&after));
-    let black = plan.gamma.codes_turned_black();
-    report.figure("codes_turned_black", "Dark codes that give no drive", "", black);
 }
 
 fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], report: &mut Report) {
@@ -96,7 +94,7 @@ fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], re
         ("power_mw", "Power, total", Energy::total),
     ];
     // Both at the same refresh rate, and so for the same brightness.
-    let refresh_s = setup.plan.display.refresh_clocks() as f64 * setup.clock_s();
+    let refresh_s = setup.plan.output.display.refresh_clocks() as f64 * setup.clock_s();
     for (key, label, part) in parts {
         let milliwatts = |all| mean(all, |refresh| 1e3 * part(&refresh.energy) / refresh_s);
         report.comparison(key, label, "mW", milliwatts(before), milliwatts(after));
@@ -104,7 +102,7 @@ fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], re
 }
 
 fn report_wear(setup: &PmoledSetup, before: &Measured, after: &Measured, report: &mut Report) {
-    let (format, pwm) = (setup.plan.common.format, &setup.plan.display.pwm);
+    let (format, pwm) = (setup.plan.common.format, &setup.plan.output.display.pwm);
     let wear = Wear::of(&before.pins, pwm).into_iter().zip(Wear::of(&after.pins, pwm));
     for (channel, (equal, varied)) in wear.enumerate() {
         let key = |base| format.channel_name(base, channel);

@@ -12,20 +12,45 @@ pub(crate) use pins::{Probe, Refresh};
 pub(crate) use watch::{Measured, Watch};
 pub(crate) use wear::Wear;
 
-use super::{Run, Scenario, Verdict};
+use super::{Run, Scenario, ShowFlat};
 use crate::config::PmoledSetup;
+use crate::cores::outputs::passive::pwm::{Order, PwmSettings};
+use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
+use crate::cores::part::Stage;
+use crate::cores::stages::gamma::GammaPlan;
 use crate::pipeline::Controller;
-use crate::pipeline::pmoled::PmoledPlan;
 use crate::report::Report;
-use crate::{Error, Result};
+use crate::{Error, Frame, Result};
+use std::sync::Arc;
 
 /// The columns' states repeat every two refreshes, once the first is over.
 const MEASURED_REFRESHES: usize = 2;
 
+/// A controller for a passive matrix.
+pub(crate) type PmoledPlan = Controller<PassivePlan>;
+
+impl PmoledPlan {
+    /// The same panel under leading-edge PWM with equal row times, and nothing else.
+    pub(crate) fn conventional(&self) -> Self {
+        let pwm = PwmSettings { order: Order::Leading, ..self.output.display.pwm.clone() };
+        let display = DisplayPlan::new(pwm, None);
+        let output = PassivePlan { display, mla: None, warnings: Vec::new() };
+        let gamma =
+            self.stage::<GammaPlan>().map(|gamma| Arc::new(gamma.clone()) as Arc<dyn Stage>);
+        Self::new(self.common.clone(), Vec::from_iter(gamma), output)
+    }
+
+    /// The integer model of line scan: each subpixel's `column_on × reference` over a refresh.
+    pub(crate) fn light(&self, frame: &Frame) -> Vec<f64> {
+        self.output.display.light(&self.apply(frame, None))
+    }
+}
+
 impl PmoledSetup {
     /// The period of the configured clock, or else of one that refreshes at the usual rate.
     fn clock_s(&self) -> f64 {
-        let usual = PmoledPlan::DEFAULT_REFRESH_HZ * self.plan.display.refresh_clocks() as f64;
+        let usual =
+            PassivePlan::DEFAULT_REFRESH_HZ * self.plan.output.display.refresh_clocks() as f64;
         self.plan.common.clock_mhz.map_or(usual, |mhz| mhz * 1e6).recip()
     }
 
@@ -39,7 +64,7 @@ impl PmoledSetup {
         report: &mut Report,
     ) -> Result<Vec<Measured>> {
         let stills: Vec<_> = schedule.chunk_by(|a, b| a == b).collect();
-        let period = plan.display.refresh_clocks();
+        let period = plan.output.display.refresh_clocks();
         let rig = run.rig(plan, period as u64 * (schedule.len() + 2 * stills.len() - 1) as u64)?;
         let mut watch = Watch::new(self, plan, rig)?;
         let mut measured = Vec::new();
@@ -50,9 +75,9 @@ impl PmoledSetup {
             measured.clear();
             for _ in still {
                 let mut refresh = watch.refresh()?;
-                self.make_uneven(plan, picture, &mut refresh);
+                self.make_uneven(plan, picture, &mut refresh.light);
                 if refresh.pins.clocks != period || refresh.pins.light() != expected {
-                    let (name, number) = (&plan.common().name, still[0] + 1);
+                    let (name, number) = (&plan.common.name, still[0] + 1);
                     let text = format!("picture {number} on {name} differs from the integer model");
                     return Err(Error::failed(text));
                 }
@@ -85,17 +110,13 @@ impl PmoledSetup {
 
 impl Scenario for PmoledSetup {
     fn simulate(&self, run: &mut Run, report: &mut Report) -> Result<()> {
-        match &self.plan.mla {
-            Some(mla) => multi_line::simulate(self, mla, run, report)?,
-            None => self.simulate_line_scan(run, report)?,
+        match &self.plan.output.mla {
+            Some(mla) => multi_line::simulate(self, mla, run, report),
+            None => self.simulate_line_scan(run, report),
         }
-        self.report_uniformity(run, report)
     }
 
-    fn calibrate(&self, report: &mut Report) -> Result<Verdict> {
-        match &self.plan.uniformity {
-            Some(even) => super::uniformity::calibrate(even, &self.plan, report),
-            None => Ok(Verdict::NothingMeasured),
-        }
+    fn flats(&self, run: &mut Run) -> Result<Option<ShowFlat<'_>>> {
+        self.show_flats(run)
     }
 }

@@ -48,8 +48,8 @@ impl<'a> Feed<'a> {
         let pictures_shown = bench.pin("pictures_shown")?;
         let line_scan = bench.pin("line_scan")?;
         let plan = &self.setup.plan;
-        let deadline = bench.clocks() + plan.latency_clocks();
-        let period = plan.display.refresh_clocks() as u64;
+        let deadline = bench.clocks() + plan.exercise_clocks();
+        let period = plan.output.display.refresh_clocks() as u64;
         self.arrived += 1;
         let mut started = None;
         while self.watch.rig.bench.clocks() < deadline {
@@ -82,7 +82,7 @@ pub(super) fn simulate(
     let plan = &setup.plan;
     let schedule = run.schedule(1);
     let clocks = mla.usual_frame_clocks() * schedule.len() as u64;
-    let rig = run.rig(plan, clocks + 2 * plan.display.refresh_clocks() as u64)?;
+    let rig = run.rig(plan, clocks + 2 * plan.output.display.refresh_clocks() as u64)?;
     let frames: Vec<&Frame> = schedule.iter().map(|&picture| &run.pictures[picture]).collect();
     let watch = Watch::new(setup, plan, rig)?;
     let mut feed = Feed { watch, setup, waiting: frames.iter(), arrived: 0, since: 0 };
@@ -95,9 +95,9 @@ pub(super) fn simulate(
     let mut last = None;
     for (index, frame) in frames.iter().enumerate() {
         let mut arrival = feed.next()?;
-        setup.make_uneven(plan, frame, &mut arrival.refresh);
+        setup.make_uneven(plan, frame, &mut arrival.refresh.light);
         if index < checked {
-            let expected = plan.first_refresh(&mut model, frame);
+            let expected = plan.output.first_refresh(&mut model, &plan.apply(frame, None));
             let light = arrival.refresh.pins.light();
             let agree = light.iter().zip(&expected.light).all(|(a, b)| (a - b).abs() < 1e-3);
             if !agree || arrival.line_scan != expected.line_scan {

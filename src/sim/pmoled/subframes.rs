@@ -7,8 +7,8 @@ use crate::Frame;
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
 use crate::panel::pmoled::shares;
-use crate::pipeline::pmoled::PmoledPlan;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded};
+use crate::sim::pmoled::PmoledPlan;
 
 /// The PSNR that stands for no error at all.
 const EXACT_DB: f64 = 120.0;
@@ -34,7 +34,7 @@ impl Quality {
         Self {
             linear_db: psnr(1.0),
             after_gamma_db: psnr(1.0 / setup.gamma),
-            peak_current: peak_pixel_current(&arrival.refresh.pins, &setup.plan.display.pwm),
+            peak_current: peak_pixel_current(&arrival.refresh.pins, &setup.plan.output.display.pwm),
             line_scan: arrival.line_scan,
             clocks: arrival.clocks,
         }
@@ -49,9 +49,9 @@ fn in_whites(pwm: &PwmSettings, charges: Vec<f64>) -> Vec<f64> {
 }
 
 fn target_and_light(plan: &PmoledPlan, picture: &Frame, refresh: &Refresh) -> (Vec<f64>, Vec<f64>) {
-    let pwm = &plan.display.pwm;
+    let pwm = &plan.output.display.pwm;
     (
-        in_whites(pwm, plan.conventional().display.light(&plan.drive(picture))),
+        in_whites(pwm, plan.conventional().output.display.light(&plan.apply(picture, None))),
         in_whites(pwm, refresh.light()),
     )
 }
@@ -105,7 +105,7 @@ pub(super) fn report_stress(
     after: &Refresh,
     report: &mut Report,
 ) {
-    let pwm = &setup.plan.display.pwm;
+    let pwm = &setup.plan.output.display.pwm;
     let [by_rows, by_subframes] = [before, after].map(|refresh| peak_pixel_current(refresh, pwm));
     report.comparison("peak_pixel_current", "Peak pixel current", "× white", by_rows, by_subframes);
     let label = "Peak pixel current against line scan";
@@ -128,7 +128,7 @@ pub(super) fn report_pictures(
     history: &[Quality],
     report: &mut Report,
 ) {
-    let (pwm, bits) = (&setup.plan.display.pwm, setup.plan.common.input_bits as usize);
+    let (pwm, bits) = (&setup.plan.output.display.pwm, setup.plan.common.input_bits as usize);
     let (target, light) = target_and_light(&setup.plan, picture, refresh);
     let errors = Vec::from_iter(light.iter().zip(&target).map(|(a, b)| 100.0 * (a - b)));
     let maps = (0..pwm.channels).map(|channel| {

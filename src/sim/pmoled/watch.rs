@@ -4,8 +4,8 @@ use super::{Probe, Refresh};
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::WHITE_REFERENCE;
 use crate::panel::pmoled::{Energy, Panel};
-use crate::pipeline::pmoled::PmoledPlan;
 use crate::sim::Rig;
+use crate::sim::pmoled::PmoledPlan;
 use crate::{Error, Frame, Result};
 
 /// One refresh, at the pins and on the panel.
@@ -27,7 +27,7 @@ pub(crate) struct Watch<'a> {
 impl<'a> Watch<'a> {
     /// `rig` holds `plan`, which may differ from the one in `setup`.
     pub(crate) fn new(setup: &PmoledSetup, plan: &'a PmoledPlan, rig: Rig) -> Result<Self> {
-        let pwm = &plan.display.pwm;
+        let pwm = &plan.output.display.pwm;
         let size = (pwm.columns, pwm.rows, pwm.channels);
         Ok(Self {
             probe: Probe::new(&rig.bench, pwm.active_low)?,
@@ -42,7 +42,7 @@ impl<'a> Watch<'a> {
         self.rig.step();
         let finished = self.probe.watch(&self.rig.bench)?;
         let measured = finished.map(|pins| {
-            let white_clocks = self.plan.display.pwm.white_clocks() as f64;
+            let white_clocks = self.plan.output.display.pwm.white_clocks() as f64;
             let (clocks, energy) = self.panel.take();
             Measured { pins, light: clocks.iter().map(|lit| lit / white_clocks).collect(), energy }
         });
@@ -54,7 +54,7 @@ impl<'a> Watch<'a> {
         &mut self,
         mut found: impl FnMut(&Self, Option<Measured>) -> Option<T>,
     ) -> Result<T> {
-        let patience = self.plan.latency_clocks();
+        let patience = self.plan.exercise_clocks();
         for _ in 0..patience {
             let finished = self.step()?;
             if let Some(found) = found(self, finished) {
@@ -70,7 +70,7 @@ impl<'a> Watch<'a> {
         self.rig.send(frame);
         let sent = self
             .step_until(|watch, _| watch.rig.video.is_done().then(|| watch.rig.bench.clocks()))?;
-        let ready = sent + self.plan.preparing_clocks();
+        let ready = sent + self.plan.latency() as u64 + self.plan.output.preparing_clocks();
         self.step_until(|watch, finished| match is_first {
             true => watch.probe.has_started().then_some(()),
             false => finished.filter(|_| watch.rig.bench.clocks() > ready).map(drop),

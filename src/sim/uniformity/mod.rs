@@ -5,13 +5,26 @@ mod report;
 mod verdict;
 
 pub(crate) use flat::Flat;
-pub(crate) use report::describe;
+use report::describe;
 pub(crate) use verdict::calibrate;
 
-use crate::Frame;
+use super::{Run, Scenario};
 use crate::cores::stages::uniformity::UniformityPlan;
 use crate::fit::gains::{FittedGains, Target};
 use crate::panel::mura::{Mura, Sample};
+use crate::report::Report;
+use crate::{Frame, Result};
+
+/// The stage's part of `sim`: shows every measured grey, and reports how even it is.
+pub(crate) fn report(setup: &dyn Scenario, run: &mut Run, report: &mut Report) -> Result<()> {
+    let Some(fitted) = setup.sections().get::<FittedGains>() else { return Ok(()) };
+    if let Some(show) = setup.flats(run)? {
+        return describe(report, fitted, show);
+    }
+    let panel = MeasuredPanel::of(fitted);
+    report.note("The evenness of flat greys is predicted from the tables, not simulated.");
+    describe(report, fitted, |level| Ok(Flat::predicted(&panel, &fitted.plan, level)))
+}
 
 /// The panel of a calibration, with every measured level, calibrated or not. If nothing was
 /// measured it is perfectly even.

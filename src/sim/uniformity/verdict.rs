@@ -3,7 +3,9 @@
 use super::flat::{Evenness, Flat};
 use super::{MeasuredPanel, describe};
 use crate::Result;
+use crate::config::Setup;
 use crate::cores::control::TableSet;
+use crate::cores::part::Part;
 use crate::cores::stages::uniformity::UniformityPlan;
 use crate::fit::gains::{Application, Findings, FittedGains, Reading};
 use crate::formats::tables;
@@ -12,16 +14,13 @@ use crate::report::{Report, readable};
 use crate::sim::Verdict;
 use serde_json::json;
 
-/// Reports on the calibration of `controller`'s stage. The panel is rejected if applications are
+/// Reports on the calibration of the stage. The panel is rejected if applications are
 /// named and it suits none of them.
-pub(crate) fn calibrate(
-    calibration: &FittedGains,
-    controller: &dyn Controller,
-    report: &mut Report,
-) -> Result<Verdict> {
-    if !calibration.is_measured() {
+pub(crate) fn calibrate(setup: &dyn Setup, report: &mut Report) -> Result<Verdict> {
+    let (controller, fitted) = (setup.controller(), setup.sections().get::<FittedGains>());
+    let Some(calibration) = fitted.filter(|fitted| fitted.is_measured()) else {
         return Ok(Verdict::NothingMeasured);
-    }
+    };
     let panel = MeasuredPanel::of(calibration);
     describe(report, calibration, |level| Ok(Flat::predicted(&panel, &calibration.plan, level)))?;
     attach_stream(report, "", &calibration.plan);
@@ -44,14 +43,14 @@ pub(crate) fn calibrate(
 }
 
 fn attach_stream(report: &mut Report, folder: &str, plan: &UniformityPlan) {
-    if let Some((name, bytes)) = plan.stream_file() {
+    for (name, bytes) in plan.map_files() {
         report.attach(format!("{folder}{name}"), bytes);
     }
 }
 
 /// All of `controller`'s tables, with those of `plan` for its uniformity stage.
-fn tables_with(controller: &dyn Controller, plan: &UniformityPlan) -> TableSet {
-    let mut own = controller.common().register_map();
+fn tables_with(controller: &Controller, plan: &UniformityPlan) -> TableSet {
+    let mut own = controller.common.register_map();
     plan.declare(&mut own);
     let mut all = TableSet::of(controller.registers());
     for words in TableSet::of(&own).tables {

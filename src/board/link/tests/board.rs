@@ -1,13 +1,11 @@
 //! The whole board top in simulation, behind a pseudo-terminal.
 
-use crate::board::top::BoardTop;
 use crate::board::{Board, BoardPlan};
-use crate::config::{Config, Setup};
+use crate::config::Config;
 use crate::cores::control::TableSet;
 use crate::engine::{Bench, cosim};
 use crate::formats::{picture, tables};
-use crate::pipeline::Controller;
-use crate::pipeline::amoled::AmoledPlan;
+use crate::pipeline::tests::stream::{AmoledPlan, plan_of as plan};
 use crate::{Frame, Result};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -26,14 +24,9 @@ fn amoled(bus: &str, crosstalk: &str) -> String {
     )
 }
 
-fn plan(text: &str) -> AmoledPlan {
-    let Setup::Amoled(setup) = Config::parse(text).unwrap().setup else { unreachable!() };
-    setup.plan
-}
-
 /// A simulated board on one end of a pseudo-terminal, and a folder for the user on the other.
 struct Desk {
-    bench: Bench<BoardTop>,
+    bench: Bench,
     cable: TTYPort,
     user_end: TTYPort,
     folder: tempfile::TempDir,
@@ -53,7 +46,7 @@ impl Desk {
     fn new(text: &str) -> Self {
         let config = Config::parse(text).unwrap();
         let plan = BoardPlan::new(&config, Board::named("icebreaker").unwrap()).unwrap();
-        let mut bench = Bench::new(BoardTop::new(&plan), "board").unwrap();
+        let mut bench = Bench::boxed(plan.block(), "board").unwrap();
         bench.poke("serial_rx", true);
         bench.poke("button", true);
         bench.record();
@@ -152,7 +145,7 @@ impl Desk {
         std::fs::write(self.path("in.png"), picture::encode_png(&frame, 3).unwrap()).unwrap();
         self.link("picture @in.png --result @out.png", true).unwrap();
         let result = picture::load(self.path("out.png").as_ref(), 20, 16, 3, 4).unwrap().frame;
-        assert!(result == plan.apply(&frame, Some(&frame)) && result != plan.gamma.apply(&frame));
+        assert!(result == plan.apply(&frame, Some(&frame)) && result != plan.linear(&frame));
     }
 
     fn check_tables(&mut self, text: &str) {

@@ -27,14 +27,14 @@ const TO_LANES: usize = Raster::LATENCY + Integrator::LATENCY;
 pub(crate) struct Crosstalk {
     pub(crate) tables: TableLoad<In>,
     /// Change it only while the pipeline is empty.
-    pub(crate) bypass: Input<bool>,
-    pub(crate) drive: Pixels<In>,
-    /// With a field store, in step with `drive`: the totals of the beat's columns, and whether its
+    pub(crate) setting_bypass: Input<bool>,
+    pub(crate) pixels_in: Pixels<In>,
+    /// With a field store, in step with `pixels_in`: the totals of the beat's columns, and whether its
     /// frame has any.
-    pub(crate) totals: Lanes<Input>,
-    pub(crate) totals_known: Input<bool>,
-    /// [`Crosstalk::LATENCY`] clocks after `drive`, straight from registers.
-    pub(crate) corrected: Pixels<Out>,
+    pub(crate) pixels_in_totals: Lanes<Input>,
+    pub(crate) pixels_in_known: Input<bool>,
+    /// [`Crosstalk::LATENCY`] clocks after `pixels_in`, straight from registers.
+    pub(crate) pixels_out: Pixels<Out>,
     raster: EdgeOnly<Raster>,
     counted_drive: Lanes<Reg>,
     integrator: EdgeOnly<Integrator>,
@@ -82,11 +82,11 @@ impl Crosstalk {
         let column_delay = Integrator::LATENCY - LineStore::LATENCY;
         Self {
             tables: TableLoad::new(map),
-            bypass: Input::default(),
-            drive: Pixels::new(format, plan.drive_bits),
-            totals: Lanes::new(lanes, Input::new(plan.total_bits).only_if(field)),
-            totals_known: Input::default().only_if(field),
-            corrected: Pixels::new(format, plan.settings.output_bits),
+            setting_bypass: Input::default(),
+            pixels_in: Pixels::new(format, plan.drive_bits),
+            pixels_in_totals: Lanes::new(lanes, Input::new(plan.total_bits).only_if(field)),
+            pixels_in_known: Input::default().only_if(field),
+            pixels_out: Pixels::new(format, plan.settings.output_bits),
             raster: EdgeOnly::new(Raster::new(format)),
             counted_drive: Lanes::new(lanes, Reg::data(plan.drive_bits)),
             integrator: EdgeOnly::new(Integrator::new(plan)),
@@ -132,10 +132,10 @@ impl Logic for Crosstalk {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Corrects linear drive for the drop along each column's supply line.");
-        self.raster.valid.next = self.drive.valid.val();
-        self.raster.first.next = self.drive.first.val();
-        self.raster.last.next = self.drive.last.val();
-        Wires::join(&mut self.drive.codes, &mut self.counted_drive);
+        self.raster.valid.next = self.pixels_in.valid.val();
+        self.raster.first.next = self.pixels_in.first.val();
+        self.raster.last.next = self.pixels_in.last.val();
+        Wires::join(&mut self.pixels_in.codes, &mut self.counted_drive);
         Wires::join(&mut self.raster.at, &mut self.integrator.at);
         Wires::join(&mut self.counted_drive, &mut self.integrator.drive);
         Wires::join(&mut self.counted_drive, &mut self.waiting_drive.early);
@@ -143,7 +143,7 @@ impl Logic for Crosstalk {
         comment!("Whether the totals of this beat's frame are at hand.");
         self.known.next = self.frame_known.val();
         if self.from_field_store.val() {
-            self.frame_known.next = self.totals_known.val();
+            self.frame_known.next = self.pixels_in_known.val();
         } else {
             if self.raster.at.first.val() {
                 self.known.next = self.after_whole.val();
@@ -159,7 +159,7 @@ impl Logic for Crosstalk {
         self.past_last[0].next = self.raster.at.last.val();
         self.past_new_row[0].next = self.raster.at.valid.val() && self.raster.at.first_column.val();
         self.past_correct[0].next =
-            self.known.val() && self.raster.at.intact.val() && !self.bypass.val();
+            self.known.val() && self.raster.at.intact.val() && !self.setting_bypass.val();
         for i in 1..self.past_valid.len() {
             self.past_valid[i].next = self.past_valid[i - 1].val();
             self.past_first[i].next = self.past_first[i - 1].val();
@@ -181,7 +181,7 @@ impl Logic for Crosstalk {
             Wires::join(&mut self.integrator.total, &mut self.previous_totals[s].replacement);
         }
         for s in 0..self.stored_totals.len() {
-            Wires::join(&mut self.totals, &mut self.stored_totals[s].early);
+            Wires::join(&mut self.pixels_in_totals, &mut self.stored_totals[s].early);
         }
         for r in 0..self.ramp.len() {
             self.ramp[r].new_row.next = self.past_new_row[self.ramp_tap.index()].val();
@@ -218,10 +218,10 @@ impl Logic for Crosstalk {
             self.lane[i].entry.next =
                 self.sensitivity[i % self.channels.index()].value[i / self.channels.index()].val();
             self.lane[i].correct.next = self.past_correct[self.correct_tap.index()].val();
-            self.corrected.codes[i].next = self.lane[i].corrected.val();
+            self.pixels_out.codes[i].next = self.lane[i].corrected.val();
         }
-        self.corrected.valid.next = self.past_valid[self.output_tap.index()].val();
-        self.corrected.first.next = self.past_first[self.output_tap.index()].val();
-        self.corrected.last.next = self.past_last[self.output_tap.index()].val();
+        self.pixels_out.valid.next = self.past_valid[self.output_tap.index()].val();
+        self.pixels_out.first.next = self.past_first[self.output_tap.index()].val();
+        self.pixels_out.last.next = self.past_last[self.output_tap.index()].val();
     }
 }

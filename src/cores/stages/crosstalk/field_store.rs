@@ -20,23 +20,23 @@ const TO_RELEASE: usize = Raster::LATENCY + Integrator::LATENCY + 2;
 /// totals.
 #[derive(LogicBlock)]
 pub(crate) struct FieldStore {
-    /// A beat enters the controller on this edge. Raise it only while `room` is high.
-    pub(crate) entering: Input<bool>,
+    /// A beat enters the controller on this edge. Raise it only while `allow` is high.
+    pub(crate) admit: Input<bool>,
     /// The ring can take one more beat. Registered.
-    pub(crate) room: Output<bool>,
+    pub(crate) allow: Output<bool>,
     /// Every beat that entered has left. Registered.
-    pub(crate) idle: Output<bool>,
-    pub(crate) drive: Pixels<In>,
-    /// In step with `drive`, between two beats: the frame was cut short.
+    pub(crate) drained: Output<bool>,
+    pub(crate) pixels_in: Pixels<In>,
+    /// A clock after one without `admit`: the frame was cut short.
     pub(crate) aborted: Input<bool>,
     /// A beat may leave. Drive it from a register.
-    pub(crate) allow: Input<bool>,
-    /// A beat leaves on this edge, and is on `delayed` [`FieldStore::LATENCY`] clocks later.
-    pub(crate) leaving: Output<bool>,
+    pub(crate) gate_allow: Input<bool>,
+    /// A beat leaves on this edge, and is on `pixels_out` [`FieldStore::LATENCY`] clocks later.
+    pub(crate) gate_admit: Output<bool>,
     /// All registered.
-    pub(crate) delayed: Pixels<Out>,
-    pub(crate) totals: Lanes<Output>,
-    pub(crate) totals_known: Output<bool>,
+    pub(crate) pixels_out: Pixels<Out>,
+    pub(crate) pixels_out_totals: Lanes<Output>,
+    pub(crate) pixels_out_known: Output<bool>,
     credit: Credit,
     write_raster: Raster,
     counted_drive: Lanes<Reg>,
@@ -73,7 +73,7 @@ pub(crate) struct FieldStore {
 impl FieldStore {
     pub(crate) const LATENCY: usize = 5;
 
-    /// `upstream` is the clocks from `entering` to `drive`.
+    /// `upstream` is the clocks from `admit` to `pixels_in`.
     pub(crate) fn new(plan: &CrosstalkPlan, upstream: usize) -> Self {
         let format = plan.settings.format;
         let (lanes, bits) = (format.lanes(), plan.drive_bits);
@@ -84,22 +84,22 @@ impl FieldStore {
         let last_bank = (banks - 1) * format.line_beats();
         let delay = Integrator::LATENCY;
         Self {
-            entering: Input::default(),
-            room: Output::default(),
-            idle: Output::default(),
-            drive: Pixels::new(format, bits),
+            admit: Input::default(),
+            allow: Output::default(),
+            drained: Output::default(),
+            pixels_in: Pixels::new(format, bits),
             aborted: Input::default(),
-            allow: Input::default(),
-            leaving: Output::default(),
-            delayed: Pixels::registered(format, bits),
-            totals: Lanes::new(lanes, Output::data(plan.total_bits)),
-            totals_known: Output::flag(),
+            gate_allow: Input::default(),
+            gate_admit: Output::default(),
+            pixels_out: Pixels::registered(format, bits),
+            pixels_out_totals: Lanes::new(lanes, Output::data(plan.total_bits)),
+            pixels_out_known: Output::flag(),
             credit: Credit::new(capacity),
             write_raster: Raster::new(format),
             counted_drive: Lanes::new(lanes, Reg::data(bits)),
             integrator: Integrator::new(plan),
             writing_drive: Delay::new(delay, lanes, bits),
-            writing_abort: Delay::with_reset(Raster::LATENCY + delay, 1, 1),
+            writing_abort: Delay::with_reset(upstream - 1 + Raster::LATENCY + delay, 1, 1),
             at: Position::new(format),
             ring: Ram::new(capacity + 1, lanes, bits),
             marks: Ram::new(capacity + 1, 2, 1),
@@ -131,10 +131,10 @@ impl Logic for FieldStore {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Holds a frame back until the totals of its columns are known.");
-        self.write_raster.valid.next = self.drive.valid.val();
-        self.write_raster.first.next = self.drive.first.val();
-        self.write_raster.last.next = self.drive.last.val();
-        Wires::join(&mut self.drive.codes, &mut self.counted_drive);
+        self.write_raster.valid.next = self.pixels_in.valid.val();
+        self.write_raster.first.next = self.pixels_in.first.val();
+        self.write_raster.last.next = self.pixels_in.last.val();
+        Wires::join(&mut self.pixels_in.codes, &mut self.counted_drive);
         Wires::join(&mut self.write_raster.at, &mut self.integrator.at);
         Wires::join(&mut self.counted_drive, &mut self.integrator.drive);
         Wires::join(&mut self.counted_drive, &mut self.writing_drive.early);
@@ -179,24 +179,25 @@ impl Logic for FieldStore {
             self.released.next = self.write_place.val();
         }
 
-        self.leaving.next = self.allow.val() && self.read_place.val() != self.released.val();
-        if self.leaving.val() {
+        self.gate_admit.next =
+            self.gate_allow.val() && self.read_place.val() != self.released.val();
+        if self.gate_admit.val() {
             self.read_place.next = self.read_place.val() + 1;
             if self.read_place.val() == self.last_place.val() {
                 self.read_place.next = 0;
             }
         }
-        self.credit.spend.next = self.entering.val();
-        self.credit.refund.next = self.leaving.val();
-        self.room.next = self.credit.room.val();
-        self.idle.next = self.credit.idle.val();
+        self.credit.spend.next = self.admit.val();
+        self.credit.refund.next = self.gate_admit.val();
+        self.allow.next = self.credit.room.val();
+        self.drained.next = self.credit.idle.val();
         self.ring.read.next = true;
         self.ring.read_address.next = self.read_place.val();
         self.marks.read.next = true;
         self.marks.read_address.next = self.read_place.val();
         self.verdicts.read.next = true;
         self.verdicts.read_address.next = self.read_place.val();
-        self.fetched.next = self.leaving.val();
+        self.fetched.next = self.gate_admit.val();
 
         self.beat.valid.next = self.fetched.val();
         self.beat.first.next = self.fetched.val() && self.marks.read_data[0].val().any();
@@ -226,8 +227,8 @@ impl Logic for FieldStore {
         Wires::join(&mut self.counted, &mut self.matched.codes);
         self.matched_known.next = self.counted_known.val();
 
-        Wires::join(&mut self.matched, &mut self.delayed);
-        Wires::join(&mut self.banks.read_data, &mut self.totals);
-        self.totals_known.next = self.matched_known.val();
+        Wires::join(&mut self.matched, &mut self.pixels_out);
+        Wires::join(&mut self.banks.read_data, &mut self.pixels_out_totals);
+        self.pixels_out_known.next = self.matched_known.val();
     }
 }

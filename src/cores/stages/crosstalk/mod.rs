@@ -24,10 +24,10 @@ mod line_store;
 mod model;
 mod plan;
 mod row_curve;
+mod stage;
 mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use corrector::Crosstalk;
-pub(crate) use field_store::FieldStore;
 pub(crate) use plan::{Addressing, CrosstalkPlan, CrosstalkSettings, Feed, Store, coupling};
+pub(crate) use stage::FieldStorePlan;

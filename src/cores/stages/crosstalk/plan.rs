@@ -8,12 +8,10 @@
 use super::row_curve::Curve;
 use super::table::{self, Layout};
 use crate::Result;
-use crate::cores::control::{Domain, RegisterMap, Table};
 use crate::cores::video::VideoFormat;
 use crate::hdl::width_of;
 
 pub(super) const GUARD_BITS: u32 = 4;
-const FIRST_PAGE: usize = 4;
 
 /// How the pixels are programmed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -125,7 +123,7 @@ impl CrosstalkSettings {
         1 + if self.is_mirror() { shared.max(own) } else { shared }
     }
 
-    fn is_mirror(&self) -> bool {
+    pub(super) fn is_mirror(&self) -> bool {
         matches!(self.addressing, Addressing::Mirror { .. })
     }
 
@@ -196,19 +194,6 @@ impl CrosstalkPlan {
             own_share: settings.is_mirror().then(|| Curve::near(own_share, rows)),
             tables,
         })
-    }
-
-    pub(crate) fn declare(&self, map: &mut RegisterMap) {
-        let CrosstalkSettings { format, feed, peak, .. } = self.settings;
-        let Layout { relative, correction_bits, .. } = self.layout;
-        map.format((relative, correction_bits, feed as u8, self.settings.is_mirror(), peak));
-        for (channel, contents) in self.tables.iter().enumerate() {
-            let about = "The correction for each level of drive, per unit of supply-line drop.";
-            let name = format.channel_name("crosstalk", channel);
-            let table =
-                Table::small(FIRST_PAGE + channel, &name, self.precision + 1, Domain::Input, about);
-            map.table(table.signed().holding(contents.clone()));
-        }
     }
 
     /// Bits of a scaled moment.

@@ -2,7 +2,7 @@
 //! Nothing here depends on a measured value.
 
 use super::blend::Blend;
-use crate::cores::video::VideoFormat;
+use crate::cores::video::{Mirror, VideoFormat};
 use crate::hdl::mask;
 
 /// The widest operand of one FPGA multiplier.
@@ -50,6 +50,8 @@ pub(crate) struct Layout {
     pub fraction_bits: u32,
     /// The drives that have gains, and the passage between them.
     pub blend: Blend,
+    /// The flips after a reset, if the output can flip the picture. Gains stay with the glass.
+    pub mirror: Option<Mirror>,
 }
 
 impl Layout {

@@ -1,7 +1,7 @@
 //! What the stage needs to know from a beat's place in the frame.
 
 use super::layout::{Layout, MapKind};
-use crate::cores::video::Raster;
+use crate::cores::video::{MirrorPort, Raster};
 use crate::hdl::prelude::*;
 
 /// Turns a beat's place into addresses in the map, distances in its block, and whether each of
@@ -12,7 +12,8 @@ pub(super) struct Locator {
     pub(super) valid: Input<bool>,
     pub(super) first: Input<bool>,
     pub(super) last: Input<bool>,
-    /// The window's edges; `right` and `bottom` are outside it.
+    pub(super) mirror: MirrorPort<In>,
+    /// The window's edges in the picture; `right` and `bottom` are outside it.
     pub(super) left: Input,
     pub(super) right: Input,
     pub(super) top: Input,
@@ -27,7 +28,15 @@ pub(super) struct Locator {
     raster: Raster,
     /// The address at which the row begins, or for blocks its row of 2×2 corners.
     line_start: Reg,
+    /// The same, for the row on the glass. It is multiplied out only if that can be flipped.
+    start: Wire,
+    /// Each pixel's column in the picture, and then its place on the glass.
+    picture_column: Vec<Wire>,
     column: Vec<Wire>,
+    row: Wire,
+    is_mirrored: Const<bool>,
+    last_column: Const,
+    period_bits: Const,
     is_by_lines: Const<bool>,
     is_by_blocks: Const<bool>,
     stride: Const,
@@ -56,6 +65,7 @@ impl Locator {
             valid: Input::default(),
             first: Input::default(),
             last: Input::default(),
+            mirror: MirrorPort::new(layout.mirror, format.rows),
             left: Input::up_to(format.columns),
             right: Input::up_to(format.columns),
             top: Input::up_to(format.rows),
@@ -66,7 +76,13 @@ impl Locator {
             in_rows: flag.clone(),
             in_columns: Lanes::new(pixels, flag),
             raster: Raster::new(format),
-            line_start: Reg::new(address_bits).only_if(!is_by_lines),
+            line_start: Reg::new(address_bits).only_if(!is_by_lines && layout.mirror.is_none()),
+            start: Wire::new(address_bits).only_if(!is_by_lines),
+            picture_column: vec![Wire::up_to(format.columns - 1); pixels],
+            row: Wire::up_to(format.rows - 1),
+            is_mirrored: Const::flag(layout.mirror.is_some()),
+            last_column: Const::new(format.columns - 1),
+            period_bits: Const::new(if shift > 0 { shift + 1 } else { 0 }),
             column: vec![Wire::up_to(format.columns - 1); pixels],
             is_by_lines: Const::flag(is_by_lines),
             is_by_blocks: Const::flag(shift > 0),
@@ -100,15 +116,27 @@ impl Logic for Locator {
 
         self.in_rows.next = self.raster.at.row.val() >= self.top.val()
             && self.raster.at.row.val() < self.bottom.val();
-        self.down.next = self.raster.at.row.val() & (self.side.val() - 1);
-        if self.raster.at.row.val() & self.side.val() != 0 {
-            self.down.next = self.side.val() - (self.raster.at.row.val() & (self.side.val() - 1));
+        self.row.next = self.raster.at.row.val();
+        if self.mirror.vertical.val() && self.raster.at.row.val() < self.mirror.rows.val() {
+            self.row.next = self.mirror.rows.val() - 1 - self.raster.at.row.val();
+        }
+        self.start.next = self.line_start.val();
+        if self.is_mirrored.val() {
+            self.start.next = (self.row.val() >> self.period_bits.val()) * self.stride.val();
+        }
+        self.down.next = self.row.val() & (self.side.val() - 1);
+        if self.row.val() & self.side.val() != 0 {
+            self.down.next = self.side.val() - (self.row.val() & (self.side.val() - 1));
         }
         for p in 0..self.column.len() {
-            self.column[p].next =
+            self.picture_column[p].next =
                 (self.raster.at.column.val() << self.pixel_bits.val()) | p.to_bits();
-            self.in_columns[p].next =
-                self.column[p].val() >= self.left.val() && self.column[p].val() < self.right.val();
+            self.in_columns[p].next = self.picture_column[p].val() >= self.left.val()
+                && self.picture_column[p].val() < self.right.val();
+            self.column[p].next = self.picture_column[p].val();
+            if self.mirror.horizontal.val() {
+                self.column[p].next = self.last_column.val() - self.picture_column[p].val();
+            }
             self.across[p].next = self.column[p].val() & (self.side.val() - 1);
             if self.column[p].val() & self.side.val() != 0 {
                 self.across[p].next =
@@ -119,21 +147,22 @@ impl Logic for Locator {
         if self.is_by_blocks.val() {
             comment!("Bank 2r + c holds the corners whose row has parity r and column parity c.");
             for bank in 0..4 {
-                self.address[bank].next = self.line_start.val()
+                self.address[bank].next = self.start.val()
                     + (((self.column[0].val() >> self.shift.val()) + 1 - (bank.to_bits() & 1))
                         >> 1);
-                if bank.to_bits() < 2 && self.raster.at.row.val() & self.side.val() != 0 {
-                    self.address[bank].next = self.line_start.val()
+                if bank.to_bits() < 2 && self.row.val() & self.side.val() != 0 {
+                    self.address[bank].next = self.start.val()
                         + self.stride.val()
                         + (((self.column[0].val() >> self.shift.val()) + 1 - (bank.to_bits() & 1))
                             >> 1);
                 }
             }
         } else if self.is_by_lines.val() {
-            self.address[0].next = self.raster.at.row.val();
-            self.address[1].next = self.raster.at.column.val();
+            self.address[0].next = self.row.val();
+            self.address[1].next = self.column[0].val() >> self.pixel_bits.val();
         } else {
-            self.address[0].next = self.line_start.val() + self.raster.at.column.val();
+            self.address[0].next =
+                self.start.val() + (self.column[0].val() >> self.pixel_bits.val());
         }
     }
 }

@@ -183,13 +183,13 @@ impl Logic for MapStream {
         comment!(
             "Takes the map's stream, and lets the picture in only as far as the map has come."
         );
-        Wires::join(&mut self.stream, &mut self.receiver.stream);
-        self.receiver.control.enable.next = true;
-        self.receiver.drained.next = true;
-        self.receiver.allow.next = self.writer.allow.val();
-        self.error.next = self.receiver.control.errors.val().any();
-        self.writer.admit.next = self.receiver.admit.val();
-        self.writer.framing.next = self.receiver.control.errors.val();
+        Wires::join(&mut self.stream, &mut self.receiver.s_axis_video);
+        self.receiver.video.enable.next = true;
+        self.receiver.gate.drained.next = true;
+        self.receiver.gate.allow.next = self.writer.allow.val();
+        self.error.next = self.receiver.video.errors.val().any();
+        self.writer.admit.next = self.receiver.gate.admit.val();
+        self.writer.framing.next = self.receiver.video.errors.val();
         self.writer.token.next = self.reading.late[0].val().any();
 
         self.writing.next = self.writer.step.val();
@@ -197,7 +197,7 @@ impl Logic for MapStream {
         self.ring.write_address.next = self.write_position.val();
         self.write_position.next = self.write_position.val() + self.writing.val().to_bits();
         for i in 0..self.written.len() {
-            self.written[i].next = self.receiver.pixels.codes[i].val();
+            self.written[i].next = self.receiver.pixels_out.codes[i].val();
             if self.writer.making_up.val() {
                 self.written[i].next = self.unity.val();
             }

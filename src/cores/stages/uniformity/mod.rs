@@ -1,12 +1,13 @@
 //! Uniformity correction: each subpixel's drive is multiplied by a gain that evens out the panel.
 //!
 //! `fit::gains` turns luminance maps into [`Tables`] for a [`Layout`]. With the bypass they
-//! make a [`UniformityPlan`], which is the integer model and from which [`Uniformity`] is built.
+//! make a [`UniformityPlan`], which is the integer model and from which the circuit is built.
 
 mod arithmetic;
 mod blend;
 pub(crate) mod layout;
 mod locator;
+mod map_file;
 mod map_memory;
 mod map_stream;
 pub(crate) mod model;
@@ -21,5 +22,4 @@ mod tests;
 pub(crate) use blend::Blend;
 pub(crate) use layout::{GlobalFactor, Layout, MapKind};
 pub(crate) use model::{Bypass, UniformityPlan};
-pub(crate) use stage::{Uniformity, UniformityPorts};
 pub(crate) use tables::Tables;

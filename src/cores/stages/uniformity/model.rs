@@ -3,6 +3,7 @@
 use super::layout::{GlobalFactor, Layout, MapKind};
 use super::tables::{Segment, Tables};
 use crate::Frame;
+use crate::cores::video::Mirror;
 use std::ops::{Range, RangeInclusive};
 
 /// The pixels that pass unchanged.
@@ -30,19 +31,28 @@ impl UniformityPlan {
         self.tables.analogue_factor(&self.layout, channel)
     }
 
-    /// What the stage makes of a frame of linear drive.
+    /// What the stage makes of a frame of linear drive that is not flipped.
     pub fn correct(&self, drive: &Frame) -> Frame {
+        self.correct_mirrored(drive, Mirror::default())
+    }
+
+    /// The same for a frame that `mirror` will lay on the glass.
+    pub(super) fn correct_mirrored(&self, drive: &Frame, mirror: Mirror) -> Frame {
         Frame::from_fn(drive.columns, drive.rows, drive.channels, |column, row, channel| {
-            self.correct_code(column, row, channel, drive.code(column, row, channel))
+            let code = drive.code(column, row, channel);
+            if self.bypass.columns.contains(&column) && self.bypass.rows.contains(&row) {
+                return code;
+            }
+            let (column, row) = mirror.place(column, row, drive.columns);
+            self.correct_code(column, row, channel, code)
         })
     }
 
-    /// What the stage makes of one subpixel's drive.
+    /// What the stage makes of the drive of one subpixel of the glass, outside the bypass window.
     pub fn correct_code(&self, column: usize, row: usize, channel: usize, drive: u16) -> u16 {
         let Self { layout, tables, bypass } = self;
         let code = i64::from(drive);
-        let in_window = bypass.columns.contains(&column) && bypass.rows.contains(&row);
-        if code == 0 || in_window || !bypass.corrected.contains(&code) {
+        if code == 0 || !bypass.corrected.contains(&code) {
             return drive;
         }
         let (level, share) = layout.blend.split(code);

@@ -4,7 +4,6 @@ use super::layout::{Layout, MapKind};
 use super::model::UniformityPlan;
 use super::tables::{Grid, Segment};
 use crate::cores::control::{Domain, Field, RegisterMap, Table};
-use crate::cores::video::Packet;
 use crate::hdl::width_of;
 
 const RANGE: u32 = 0x200;
@@ -13,8 +12,6 @@ const WINDOW_ROWS: u32 = 0x208;
 const MAP_STATUS: u32 = 0x20C;
 const CEILINGS: u32 = 0x210;
 const GLOBAL_FACTORS: u32 = 0x220;
-/// The addresses of all the stage's registers.
-pub(super) const REGISTERS: std::ops::Range<u32> = RANGE..0x400;
 const FIRST_PAGE: usize = 16;
 
 /// A grid as tables, one for each channel and level. Entry `i` of a table is in bank `i % banks`,
@@ -86,7 +83,7 @@ impl Layout {
 
 impl UniformityPlan {
     /// Declares the stage's registers and tables.
-    pub fn declare(&self, map: &mut RegisterMap) {
+    pub(super) fn declare_all(&self, map: &mut RegisterMap) {
         let layout = &self.layout;
         // With one level, the drive at which it was measured is not in the circuit.
         let knots = if layout.levels() > 1 { &layout.blend.knots[..] } else { &[] };
@@ -177,34 +174,5 @@ impl UniformityPlan {
                 }
             }
         }
-    }
-
-    /// The prefix of the map's ports and one frame of it, if the map is streamed.
-    pub fn side_stream(&self) -> Option<(&'static str, Packet)> {
-        let (lanes, format) = (self.layout.stream_lanes(), self.layout.format);
-        (lanes > 0).then(|| {
-            let values = self.tables.grids[0].gains.iter().map(|&gain| gain.into()).collect();
-            ("s_axis_map", Packet { lanes, values, marks: format.marks().collect() })
-        })
-    }
-
-    /// If the map is streamed, a file's name and one frame of it as it lies in a DMA engine's
-    /// buffer: each beat's `tdata`, low byte first.
-    pub fn stream_file(&self) -> Option<(&'static str, Vec<u8>)> {
-        let lanes = Some(self.layout.stream_lanes()).filter(|&lanes| lanes > 0)?;
-        let mut bytes = Vec::new();
-        for beat in self.tables.grids[0].gains.chunks(lanes) {
-            let (mut pending, mut count) = (0u32, 0);
-            for &gain in beat {
-                (pending, count) =
-                    (pending | u32::from(gain) << count, count + self.layout.gain_bits);
-                while count >= 8 {
-                    bytes.push(pending as u8);
-                    (pending, count) = (pending >> 8, count - 8);
-                }
-            }
-            bytes.extend((count > 0).then_some(pending as u8));
-        }
-        Some(("map.bin", bytes))
     }
 }

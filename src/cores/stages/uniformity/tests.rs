@@ -1,15 +1,14 @@
 //! The stage inside a controller, against its integer model and its Verilog.
 
+use super::UniformityPlan;
 use super::tables::Segment;
 use crate::Frame;
-use crate::config::{Config, Setup};
 use crate::cores::control::standard::{BYPASS, CONTROL, ENABLE, STATUS, UPDATE_PENDING};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::video::Packet;
 use crate::engine::cosim;
-use crate::pipeline::Controller;
-use crate::pipeline::amoled::AmoledPlan;
-use crate::pipeline::amoled::tests::{drain, noise};
+use crate::pipeline::tests::stream::{AmoledPlan, plan_of};
+use crate::pipeline::tests::stream::{drain, noise};
 use crate::sim::{Pauses, Rig};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -20,17 +19,14 @@ fn plan(columns: usize, rows: usize, channels: usize, more: &str) -> AmoledPlan 
         "[panel]\nkind = 'amoled'\ncolumns = {columns}\nrows = {rows}\nchannels = {channels}\n\
          [uniformity]\nsynthetic.grain_percent = 15\nsynthetic.threshold_percent = 9\n{more}"
     );
-    match Config::parse(&text).unwrap_or_else(|error| panic!("{error}")).setup {
-        Setup::Amoled(setup) => setup.plan,
-        _ => unreachable!(),
-    }
+    plan_of(&text)
 }
 
 /// The same controller with tables of random words, which no calibration would give.
 fn scrambled(plan: &AmoledPlan) -> AmoledPlan {
     let mut random = ChaCha8Rng::seed_from_u64(9);
-    let mut even = plan.uniformity.clone().unwrap();
-    let (layout, tables) = (&even.plan.layout, &mut even.plan.tables);
+    let mut even = plan.stage::<UniformityPlan>().unwrap().clone();
+    let (layout, tables) = (&even.layout, &mut even.tables);
     let (largest, reach) = (layout.largest_gain(), 1 << (layout.offset_bits() - 1));
     let mut gain = || random.gen_range(-largest / 8..largest * 9 / 8).clamp(0, largest);
     tables.grids.iter_mut().flat_map(|grid| &mut grid.gains).for_each(|word| *word = gain() as u16);
@@ -38,8 +34,7 @@ fn scrambled(plan: &AmoledPlan) -> AmoledPlan {
     for segment in tables.curves.iter_mut().flatten() {
         *segment = Segment { gain: gain(), offset: (2 * reach - 1) * gain() / largest - reach };
     }
-    let AmoledPlan { common, output_bits, gamma, crosstalk, .. } = plan.clone();
-    AmoledPlan::new(common, output_bits, gamma, Some(even), crosstalk)
+    plan.replacing(even)
 }
 
 fn shown(rig: &mut Rig, plan: &AmoledPlan, frame: &Frame) -> Option<Frame> {
@@ -59,7 +54,7 @@ fn run_against_model(plan: &AmoledPlan, pauses: f64) -> Rig {
     assert_eq!(packets.len(), frames.len());
     for (at, packet) in packets.iter().enumerate() {
         let (layout, expected) = (
-            &plan.uniformity.as_ref().unwrap().plan.layout,
+            &plan.stage::<UniformityPlan>().unwrap().layout,
             plan.apply(&frames[at], frames[..at].last()),
         );
         assert!(packet.to_frame(layout.format) == Some(expected), "frame {at} of {layout:?}");
@@ -180,7 +175,7 @@ fn run_damaged(map: &str, pauses: f64) -> Rig {
     let frame = noise(&plan, 4).map(|_, code| code.max(99));
     let (picture, gains) =
         (Packet::of_frame(&frame, plan.common.format), plan.side_streams().pop());
-    let (plain, corrected) = (plan.gamma.apply(&frame), plan.apply(&frame, None));
+    let (plain, corrected) = (plan.linear(&frame), plan.apply(&frame, None));
     rig.video.pauses = Pauses::new(pauses / 2.0, 1);
     for source in &mut rig.side {
         (source.repeat, source.pauses) = (false, Pauses::new(pauses, 2));
@@ -252,11 +247,11 @@ fn another_panels_tables_load_into_the_same_circuit() {
             rig.run_until(100_000, |rig| rig.read(STATUS).unwrap() >> UPDATE_PENDING & 1 == 0)
                 .unwrap();
             assert_eq!(shown(&mut rig, &built, &frame), Some(other.apply(&frame, None)));
-            let analogue = &other.uniformity.as_ref().unwrap().plan.tables.analogue;
+            let analogue = &other.stage::<UniformityPlan>().unwrap().tables.analogue;
             assert!(analogue.is_empty() || rig.bench.peek_lanes("global_factor") == analogue);
 
             rig.write(CONTROL, 1 << ENABLE | 1 << BYPASS).unwrap();
-            assert_eq!(shown(&mut rig, &built, &frame), Some(built.gamma.apply(&frame)));
+            assert_eq!(shown(&mut rig, &built, &frame), Some(built.linear(&frame)));
             assert!(analogue.is_empty() || rig.bench.peek_lanes("global_factor") == [2048; 3]);
         }
     }

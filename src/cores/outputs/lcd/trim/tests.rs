@@ -70,7 +70,7 @@ fn pulse(bench: &mut Bench<Loops>, port: &str) {
 fn a_loop_equals_its_model_with_sound_and_with_dead_comparators() {
     let more = "[source]\ncurrent = 'unipolar'\n[calibration]";
     let plan = AmlcdSetup::of([1, 1, 1], more).unwrap().plan;
-    let loops = Loops::new(plan.calibration.as_ref().unwrap(), &plan.source);
+    let loops = Loops::new(plan.output.calibration.as_ref().unwrap(), &plan.output.source);
     let mut bench = Bench::new(loops, "loops").unwrap();
     bench.reset();
     bench.poke("subpixels_valid", true);

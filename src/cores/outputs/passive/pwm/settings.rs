@@ -1,6 +1,7 @@
 //! What a passive-matrix controller is built from, and the length of its refresh.
 
 use crate::cores::control::{Domain, Field, RegisterMap};
+use crate::cores::video::Mirror;
 use crate::hdl::{mask, width_of};
 
 /// `reference` for a white pixel at full contrast with equal row times.
@@ -113,16 +114,10 @@ impl PwmSettings {
         mask(self.code_bits())
     }
 
-    /// Where the flips put a subpixel, both counted in the order of a frame's codes.
-    pub(crate) fn place(&self, subpixel: usize) -> usize {
-        let (pixel, channel) = (subpixel / self.channels, subpixel % self.channels);
-        let mirrored = |flip: bool, index: usize, size: usize| match flip && index < size {
-            true => size - 1 - index,
-            false => index,
-        };
-        let row = mirrored(self.flip_vertical, pixel / self.columns, self.active_rows);
-        let column = mirrored(self.flip_horizontal, pixel % self.columns, self.columns);
-        (row * self.columns + column) * self.channels + channel
+    /// The flips after a reset.
+    pub(crate) fn mirror(&self) -> Mirror {
+        let (horizontal, vertical) = (self.flip_horizontal, self.flip_vertical);
+        Mirror { horizontal, vertical, rows: self.active_rows }
     }
 
     /// Clocks for which a white pixel is on when rows have equal times.

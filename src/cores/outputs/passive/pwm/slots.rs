@@ -17,6 +17,8 @@ pub(crate) struct SlotFormat {
     pub(crate) headroom_bits: u32,
     /// Of a row's level; 0 without subframes.
     pub(crate) level_bits: u32,
+    /// Whether a slot's columns may come from the right.
+    pub(crate) reversible: bool,
 }
 
 impl SlotFormat {
@@ -31,6 +33,7 @@ impl SlotFormat {
             fraction_bits: 0,
             headroom_bits: pwm.headroom_bits,
             level_bits: 0,
+            reversible: false,
         }
     }
 
@@ -63,6 +66,8 @@ pub(crate) struct Slots<F: Kind, B: Kind> {
     pub(crate) valid: Signal<F, bool>,
     pub(crate) slot: Signal<F>,
     pub(crate) column: Signal<F>,
+    /// The columns come from the right.
+    pub(crate) reversed: Signal<F, bool>,
     /// For each channel, the light of a pixel in the slot's row of the highest level.
     pub(crate) drives: Lanes<Signal<F>>,
     /// The sum of the slot's levels over the highest, with the slot's last column.
@@ -87,7 +92,7 @@ pub(crate) struct Slots<F: Kind, B: Kind> {
 
 bundle!(Slots<F, B> {
     valid, slot, column, drives, spread, level_valid, level_slot, level_row, level, done, count,
-    multi_line,
+    multi_line, reversed,
 } back { open, refused });
 
 impl<F: Kind, B: Kind> Slots<F, B> {
@@ -97,6 +102,7 @@ impl<F: Kind, B: Kind> Slots<F, B> {
             valid: Signal::default(),
             slot: Signal::up_to(format.slots() - 1),
             column: Signal::up_to(format.columns - 1),
+            reversed: Signal::default().only_if(format.reversible),
             drives: Lanes::new(format.channels, Signal::new(format.drive_bits())),
             spread: Signal::new(format.spread_bits()),
             level_valid: Signal::default().only_if(levels),

@@ -71,10 +71,11 @@ impl Logic for Maxima {
 /// ```
 #[derive(LogicBlock)]
 pub(super) struct Peaks {
-    /// These five are the signals of the slots being written, and `address` is slot and bank.
+    /// These six are the signals of the slots being written, and `address` is slot and bank.
     pub(super) valid: Input<bool>,
     pub(super) address: Input,
     pub(super) column: Input,
+    pub(super) reversed: Input<bool>,
     pub(super) drives: Lanes<Input>,
     pub(super) written_spread: Input,
     pub(super) weights: Lanes<Input>,
@@ -112,6 +113,7 @@ impl Peaks {
             valid: Input::default(),
             address: Input::new(address_bits),
             column: Input::up_to(slots.columns - 1),
+            reversed: Input::default().only_if(slots.reversible),
             drives: Lanes::new(channels, Input::new(drive_bits)),
             written_spread: Input::new(slots.spread_bits()),
             weights: Lanes::new(channels, Input::new(ScanSettings::WEIGHT_BITS)),
@@ -145,7 +147,11 @@ impl Logic for Peaks {
     fn update(&mut self) {
         comment!("Finds each slot's peak in each colour, and its weighted peak.");
         self.marks.next = 0;
-        if self.valid.val() {
+        if self.valid.val() && self.reversed.val() {
+            self.marks.next = ((self.column.val() == 0).to_bits() << 2)
+                | ((self.column.val() == self.last_column.val()).to_bits() << 1)
+                | 1;
+        } else if self.valid.val() {
             self.marks.next = ((self.column.val() == self.last_column.val()).to_bits() << 2)
                 | ((self.column.val() == 0).to_bits() << 1)
                 | 1;

@@ -118,6 +118,7 @@ impl Logic for Planner {
         self.peaks.valid.next = self.slots.valid.val();
         self.peaks.address.next = (self.slots.slot.val() << 1) | (!self.front.val()).to_bits();
         self.peaks.column.next = self.slots.column.val();
+        self.peaks.reversed.next = self.slots.reversed.val();
         Wires::join(&mut self.slots.drives, &mut self.peaks.drives);
         self.peaks.written_spread.next = self.slots.spread.val();
         Wires::join(&mut self.weights, &mut self.peaks.weights);

@@ -3,14 +3,13 @@
 mod model;
 mod monitor;
 
-use super::AmlcdPlan;
 use crate::Frame;
 use crate::config::AmlcdSetup;
 use crate::cores::control::standard::{BYPASS, CONTROL, ENABLE};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::video::Packet;
 use crate::engine::cosim;
-use crate::pipeline::Controller;
+use crate::sim::amlcd::AmlcdPlan;
 use crate::sim::{Pauses, Rig};
 use monitor::Monitor;
 use rand::{Rng, SeedableRng};
@@ -37,7 +36,7 @@ fn run_against_model(plan: &AmlcdPlan, pauses: f64) -> Monitor<'_> {
     let frames = [1, 2, 3, 4, 5, 6].map(|seed| noise(plan, seed));
     frames.iter().for_each(|frame| monitor.rig.send(frame));
     let mut random = ChaCha8Rng::seed_from_u64(2);
-    for _ in 0..5 * plan.frame_lines() * plan.source.line_clocks() {
+    for _ in 0..5 * plan.output.frame_lines() * plan.output.source.line_clocks() {
         for pin in
             ["too_high", "too_low"].map(|port| monitor.rig.bench.pin(port)).into_iter().flatten()
         {
@@ -46,7 +45,7 @@ fn run_against_model(plan: &AmlcdPlan, pauses: f64) -> Monitor<'_> {
         monitor.step();
     }
     monitor.drain();
-    assert_eq!(monitor.lines, model::lines(plan, &frames), "{:?}", plan.calibration);
+    assert_eq!(monitor.lines, model::lines(plan, &frames), "{:?}", plan.output.calibration);
     monitor
 }
 
@@ -95,14 +94,14 @@ fn a_line_takes_the_promised_clocks_while_the_next_one_loads() {
     ] {
         let plan = plan(size, more);
         let starts = run_against_model(&plan, 0.0).starts;
-        let promised = plan.source.line_clocks() as u64;
+        let promised = plan.output.source.line_clocks() as u64;
         assert!(
             starts.windows(2).all(|pair| pair[1] - pair[0] == promised),
             "{starts:?} {promised}"
         );
     }
-    assert_eq!(plan([8, 2, 1], fitted).source.line_clocks(), 250);
-    let line_clocks = |columns| plan([columns, 2, 1], "").source.line_clocks();
+    assert_eq!(plan([8, 2, 1], fitted).output.source.line_clocks(), 250);
+    let line_clocks = |columns| plan([columns, 2, 1], "").output.source.line_clocks();
     assert_eq!(line_clocks(50), line_clocks(1));
 }
 
@@ -205,7 +204,7 @@ fn the_comparators_are_read_on_exactly_the_promised_clock() {
 #[test]
 fn a_reset_of_one_clock_at_any_time_starts_the_loops_again() {
     let plan = plan([1, 1, 1], "ticks_per_clock = 8\n[calibration]\nstartup_slots = 20");
-    let line_clocks = plan.source.line_clocks();
+    let line_clocks = plan.output.source.line_clocks();
     let trims_after_a_reset_at = |clock| {
         let mut bench = Rig::new(&plan).unwrap().bench;
         bench.poke("too_low", true);

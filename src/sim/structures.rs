@@ -1,11 +1,12 @@
 //! `calibrate` for the cross-talk table: what the test structures gave, and how well it fits.
 
-use crate::config::{AmoledSetup, Structures, device_coupling};
+use crate::Result;
+use crate::config::{CrosstalkSection, Setup, Structures, device_coupling};
 use crate::cores::control::Bus;
 use crate::fit::structures::{Account, OledFit, Reading, StripFit, TransistorFit};
 use crate::panel::amoled::Device;
 use crate::report::{Plot, Report, readable};
-use crate::sim::Verdict;
+use crate::sim::{Run, Scenario, Verdict};
 use serde_json::{Value, json};
 
 const CURVE_POINTS: u32 = 100;
@@ -23,8 +24,8 @@ impl Channel<'_> {
     }
 }
 
-fn channels(setup: &AmoledSetup) -> Vec<Channel<'_>> {
-    let Some(section) = &setup.crosstalk else { return Vec::new() };
+fn channels(setup: &dyn Setup) -> Vec<Channel<'_>> {
+    let Some(section) = setup.sections().get::<CrosstalkSection>() else { return Vec::new() };
     let pairs: Vec<_> = section.panel.devices.iter().zip(&section.structures).collect();
     let names: &[&str] =
         if pairs.iter().all(|pair| *pair == pairs[0]) { &[""] } else { &["red", "green", "blue"] };
@@ -39,8 +40,14 @@ fn channels(setup: &AmoledSetup) -> Vec<Channel<'_>> {
     all.filter(|channel| is_measured(channel.structures)).collect()
 }
 
+/// The cross-talk table's part of `sim`.
+pub(crate) fn report(setup: &dyn Scenario, _: &mut Run, report: &mut Report) -> Result<()> {
+    summarise(setup, report);
+    Ok(())
+}
+
 /// Says which device values were measured, and any reason to doubt them.
-pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
+fn summarise(setup: &dyn Setup, report: &mut Report) {
     for channel in channels(setup) {
         let Channel { device, structures, .. } = channel;
         let mut tell =
@@ -81,14 +88,19 @@ pub(super) fn summarise(setup: &AmoledSetup, report: &mut Report) {
 }
 
 /// Reports the fits behind the cross-talk table.
-pub(super) fn calibrate(setup: &AmoledSetup, report: &mut Report) -> Verdict {
+pub(crate) fn calibrate(setup: &dyn Setup, report: &mut Report) -> Result<Verdict> {
+    Ok(judge(setup, report))
+}
+
+fn judge(setup: &dyn Setup, report: &mut Report) -> Verdict {
     let channels = channels(setup);
-    let Some(section) = setup.crosstalk.as_ref().filter(|_| !channels.is_empty()) else {
+    let Some(section) = setup.sections().get::<CrosstalkSection>().filter(|_| !channels.is_empty())
+    else {
         return Verdict::NothingMeasured;
     };
     summarise(setup, report);
     report.data("crosstalk_devices", Value::from_iter(section.panel.devices.iter().map(values)));
-    if setup.plan.common.bus == Bus::None {
+    if setup.controller().common.bus == Bus::None {
         report
             .note("This controller has no bus to load tables through; `gen` builds them into it.");
     }

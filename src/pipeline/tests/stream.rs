@@ -1,13 +1,21 @@
 //! The whole circuit against its integer model and its Verilog.
 
-use super::AmoledPlan;
 use crate::Frame;
-use crate::config::{Config, Setup};
+use crate::config::{AmoledSetup, Config};
+use crate::cores::outputs::stream::StreamPlan;
 use crate::cores::video::Packet;
 use crate::engine::cosim;
+use crate::pipeline::Controller;
 use crate::sim::{Pauses, Rig};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+
+pub(crate) type AmoledPlan = Controller<StreamPlan>;
+
+pub(crate) fn plan_of(text: &str) -> AmoledPlan {
+    let config = Config::parse(text).unwrap_or_else(|error| panic!("{error}"));
+    config.setup_as::<AmoledSetup>().unwrap().plan.clone()
+}
 
 /// A panel with strong cross-talk, whatever its size. `more` follows the `[crosstalk]` section.
 pub(crate) fn plan(columns: usize, rows: usize, channels: usize, more: &str) -> AmoledPlan {
@@ -16,10 +24,7 @@ pub(crate) fn plan(columns: usize, rows: usize, channels: usize, more: &str) -> 
         "[panel]\nkind = 'amoled'\ncolumns = {columns}\nrows = {rows}\nchannels = {channels}\n\
          [crosstalk]\nsegment_ohms = {ohms}\n{more}"
     );
-    let Setup::Amoled(setup) = Config::parse(&text).unwrap_or_else(|e| panic!("{e}")).setup else {
-        unreachable!()
-    };
-    setup.plan
+    plan_of(&text)
 }
 
 /// Noise with some black and white in it.
@@ -55,7 +60,7 @@ fn run_against_model(plan: &AmoledPlan, (input, output): (f64, f64)) -> Rig {
         assert!(
             packet.to_frame(plan.common.format) == Some(expected),
             "frame {i} of {:?}",
-            plan.crosstalk.as_ref().unwrap().settings
+            plan.stage::<crate::cores::stages::crosstalk::CrosstalkPlan>().unwrap().settings
         );
     }
     assert_eq!(rig.bench.peek("framing_error"), 0);
@@ -80,7 +85,7 @@ fn the_circuit_equals_the_model_in_every_mode_whatever_the_stalls() {
             let plan = plan(20, 7, 3, &format!("{store}{mode}"));
             assert_ne!(
                 plan.apply(&noise(&plan, 1), Some(&noise(&plan, 1))),
-                plan.gamma.apply(&noise(&plan, 1))
+                plan.linear(&noise(&plan, 1))
             );
             for pauses in [(0.0, 0.0), (0.6, 0.0), (0.0, 0.8), (0.4, 0.4)] {
                 run_against_model(&plan, pauses);

@@ -1,6 +1,6 @@
-//! The integer model of a controller with multi-line addressing, from video to the pins.
+//! The integer model of multi-line addressing, from a frame of drive to the pins.
 
-use super::PmoledPlan;
+use super::PassivePlan;
 use crate::Frame;
 use crate::cores::outputs::passive::multi_line::{Model, Outcome, Subframe};
 use crate::cores::outputs::passive::pwm::PwmSettings;
@@ -15,17 +15,16 @@ pub(crate) struct FirstRefresh {
     pub(crate) light: Vec<f64>,
 }
 
-impl PmoledPlan {
-    /// Gives `picture` one round in `model`, and shows the result.
-    pub(crate) fn first_refresh(&self, model: &mut Model, picture: &Frame) -> FirstRefresh {
-        let drive = self.drive(picture);
-        model.load(&drive);
+impl PassivePlan {
+    /// Gives `drive` one round in `model`, and shows the result.
+    pub(crate) fn first_refresh(&self, model: &mut Model, drive: &Frame) -> FirstRefresh {
+        model.load(&self.display.written(drive));
         let light = match model.round() {
             Outcome::Subframes(subframes) => self.light_of_subframes(&subframes),
             Outcome::LineScan | Outcome::Settled => None,
         };
         let line_scan = light.is_none();
-        FirstRefresh { line_scan, light: light.unwrap_or_else(|| self.display.light(&drive)) }
+        FirstRefresh { line_scan, light: light.unwrap_or_else(|| self.display.light(drive)) }
     }
 
     /// None if the display refuses them.
@@ -49,6 +48,6 @@ impl PmoledPlan {
                 }
             }
         }
-        Some((0..light.len()).map(|subpixel| light[pwm.place(subpixel)]).collect())
+        Some((0..light.len()).map(|subpixel| light[self.display.place(subpixel)]).collect())
     }
 }

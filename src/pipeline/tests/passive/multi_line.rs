@@ -5,8 +5,8 @@ use crate::Frame;
 use crate::cores::control::RegisterPort;
 use crate::cores::outputs::passive::multi_line::Model;
 use crate::engine::cosim;
-use crate::pipeline::pmoled::PmoledPlan;
 use crate::sim::Rig;
+use crate::sim::pmoled::PmoledPlan;
 use crate::sim::pmoled::{Probe, Refresh, Wear};
 
 const LINEAR: &str = "[input]\ngamma = 1.0\n";
@@ -35,23 +35,23 @@ fn diagonal(plan: &PmoledPlan) -> Frame {
 
 /// Runs through the first refresh that has this `pictures_shown`; returns it and its `line_scan`.
 fn arrival(plan: &PmoledPlan, rig: &mut Rig, probe: &mut Probe, count: i64) -> (Refresh, bool) {
-    let started = (0..plan.latency_clocks()).any(|_| {
+    let started = (0..plan.exercise_clocks()).any(|_| {
         refreshes(rig, probe, 1);
         rig.bench.peek("frame_start") == 1 && rig.bench.peek("pictures_shown") == count
     });
     assert!(started, "picture {count} never came");
     let line_scan = rig.bench.peek("line_scan") == 1;
-    (refreshes(rig, probe, plan.display.refresh_clocks() as u64).remove(0), line_scan)
+    (refreshes(rig, probe, plan.output.display.refresh_clocks() as u64).remove(0), line_scan)
 }
 
 /// Sends `pictures` back to back, and holds the first refresh of each to the integer model.
 fn show(plan: &PmoledPlan, pictures: &[Frame]) -> (Rig, Vec<(Refresh, bool)>) {
     let (mut rig, mut probe) = start(plan);
-    let mut model = Model::new(plan.mla.as_ref().unwrap());
+    let mut model = Model::new(plan.output.mla.as_ref().unwrap());
     pictures.iter().for_each(|picture| rig.send(picture));
     let mut shown = Vec::new();
     let mut flags = Vec::new();
-    for _ in 0..plan.latency_clocks() * pictures.len() as u64 {
+    for _ in 0..plan.exercise_clocks() * pictures.len() as u64 {
         let finished = refreshes(&mut rig, &mut probe, 1).pop();
         if let Some((refresh, &line_scan)) = finished.zip(flags.get(shown.len())) {
             shown.push((refresh, line_scan));
@@ -66,8 +66,8 @@ fn show(plan: &PmoledPlan, pictures: &[Frame]) -> (Rig, Vec<(Refresh, bool)>) {
     }
     assert_eq!(shown.len(), pictures.len());
     for ((refresh, line_scan), picture) in shown.iter().zip(pictures) {
-        let expected = plan.first_refresh(&mut model, picture);
-        assert_eq!(refresh.clocks, plan.display.refresh_clocks());
+        let expected = plan.output.first_refresh(&mut model, &plan.apply(picture, None));
+        assert_eq!(refresh.clocks, plan.output.display.refresh_clocks());
         assert_eq!(*line_scan, expected.line_scan);
         assert!(refresh.light().iter().zip(&expected.light).all(|(a, b)| (a - b).abs() < 1e-3));
     }
@@ -79,7 +79,7 @@ fn error(plan: &PmoledPlan, refresh: &Refresh, picture: &Frame) -> f64 {
     let pairs = refresh.light().into_iter().zip(plan.conventional().light(picture));
     let error = |(light, target): (f64, f64)| {
         assert!(target > 0.0 || light == 0.0, "a dark subpixel is lit");
-        (light - target).abs() / plan.display.pwm.white_charge() as f64
+        (light - target).abs() / plan.output.display.pwm.white_charge() as f64
     };
     pairs.map(error).fold(0.0, f64::max)
 }
@@ -111,7 +111,7 @@ fn times_follow_the_weighted_peaks() {
             picture(&plan, |_, row, channel| [[100, 0, 200], [200, 0, 50]][row / 8][channel]);
         let refresh = show(&plan, &[halves]).1.remove(0).0;
         let ratio = refresh.slots[0].clocks as f64 / refresh.slots[1].clocks as f64;
-        (ratio, Wear::of(&refresh, &plan.display.pwm)[2].peak_current)
+        (ratio, Wear::of(&refresh, &plan.output.display.pwm)[2].peak_current)
     };
     // Blue has 200 and 50 to give in the time of 16 rows.
     for (scan, wanted, blue) in [("", 1.0, 200.0 / 8.0), ("[scan]", 4.0, 250.0 / 16.0)] {
@@ -153,14 +153,14 @@ fn reprogrammed() -> Rig {
     rig.send(&diagonal(&plan));
     let (refresh, line_scan) = arrival(&plan, &mut rig, &mut probe, 1);
     assert!(!line_scan && refresh.slots.len() == 2);
-    rig.run_until(5 * plan.latency_clocks(), |rig| rig.read(STATUS).unwrap() == 0x102).unwrap();
+    rig.run_until(5 * plan.exercise_clocks(), |rig| rig.read(STATUS).unwrap() == 0x102).unwrap();
     // Two subframes leave one of the three white pixels dark.
     let error = rig.read(ERROR).unwrap();
     assert!((f64::from(error) / (3.0 * 4080.0 * 4080.0) - 1.0).abs() < 0.01, "{error}");
     for (limit, line_scan) in [(error / 2, 1), (error * 2, 0)] {
         rig.write(ERROR_LIMIT, limit).unwrap();
         let changed = |rig: &mut Rig| rig.bench.peek("line_scan") == line_scan;
-        rig.run_until(plan.latency_clocks(), changed).unwrap();
+        rig.run_until(plan.exercise_clocks(), changed).unwrap();
         assert_eq!(i64::from(rig.read(STATUS).unwrap() & !0b10), 0x100 | line_scan);
     }
     rig

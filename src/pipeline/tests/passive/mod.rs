@@ -1,13 +1,14 @@
 //! The display and the whole controller, judged at their pins.
 
+mod flips;
 mod line_scan;
 mod multi_line;
 mod scan_time;
 mod video;
 
-use super::{Display, DisplayPlan};
 use crate::cores::outputs::passive::pwm::PwmSettings;
 use crate::cores::outputs::passive::scan::model::Written;
+use crate::cores::outputs::passive::{Display, DisplayPlan};
 use crate::engine::Bench;
 use crate::sim::pmoled::{Probe, Refresh};
 use rand::Rng;

@@ -4,6 +4,7 @@ use crate::Frame;
 use crate::cores::outputs::passive::pwm::{FrameStore, PwmSettings, SlotFormat, WHITE_REFERENCE};
 use crate::cores::outputs::passive::scan::model::{self, Shown, Written};
 use crate::cores::outputs::passive::scan::{PlanFormat, Planner, ScanSettings};
+use crate::cores::video::Mirror;
 use crate::hdl::width_of;
 
 /// What a [`Display`](super::Display) is built from.
@@ -14,12 +15,34 @@ pub(crate) struct DisplayPlan {
     /// With none, every row has the same time and its codes are shown as they are. Subframes need
     /// one: see [`ScanSettings::equal`].
     pub(crate) scan: Option<ScanSettings>,
+    /// Whether a frame is flipped as it is written rather than as it is shown, so that a stage
+    /// before it knows where on the glass each pixel will be.
+    pub(crate) flips_writes: bool,
 }
 
 impl DisplayPlan {
     /// Line scan.
     pub(crate) fn new(pwm: PwmSettings, scan: Option<ScanSettings>) -> Self {
-        Self { slots: SlotFormat::line_scan(&pwm), pwm, scan }
+        Self { slots: SlotFormat::line_scan(&pwm), pwm, scan, flips_writes: false }
+    }
+
+    /// The flips after a reset, if frames are flipped as they are written.
+    pub(crate) fn write_mirror(&self) -> Option<Mirror> {
+        self.flips_writes.then(|| self.pwm.mirror())
+    }
+
+    /// `drive` as it is written.
+    pub(super) fn written(&self, drive: &Frame) -> Frame {
+        self.write_mirror().unwrap_or_default().apply(drive)
+    }
+
+    /// Where a subpixel that was written is shown, both counted in the order of a frame's codes.
+    pub(crate) fn place(&self, subpixel: usize) -> usize {
+        let PwmSettings { columns, channels, .. } = self.pwm;
+        let mirror = if self.flips_writes { Mirror::default() } else { self.pwm.mirror() };
+        let pixel = subpixel / channels;
+        let (column, row) = mirror.place(pixel % columns, pixel / columns, columns);
+        (row * columns + column) * channels + subpixel % channels
     }
 
     pub(crate) fn planned(&self) -> Option<PlanFormat> {
@@ -69,9 +92,9 @@ impl DisplayPlan {
     pub(crate) fn light(&self, drive: &Frame) -> Vec<f64> {
         let PwmSettings { channels, timing, .. } = self.pwm;
         let mut light = vec![0.0; drive.codes.len()];
-        for Shown { slot, references, codes, .. } in self.line_scan(drive) {
+        for Shown { slot, references, codes, .. } in self.line_scan(&self.written(drive)) {
             for (electrode, code) in codes.iter().enumerate() {
-                light[self.pwm.place(slot * codes.len() + electrode)] =
+                light[self.place(slot * codes.len() + electrode)] =
                     (code * timing.clocks_per_tick * references[electrode % channels]) as f64;
             }
         }

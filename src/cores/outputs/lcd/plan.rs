@@ -1,23 +1,16 @@
-//! The active-matrix LCD controller: video in; gates, supply switches and trims out.
+//! What the LCD output is built from, and what it expects of the analogue side.
 
-mod circuit;
-#[cfg(test)]
-mod tests;
-
-pub(crate) use circuit::Amlcd;
-
-use serde_json::json;
-
-use super::{Common, Controller};
+use super::circuit::Lcd;
+use super::driver::{self, Ramp};
+use super::trim;
 use crate::cores::control::RegisterMap;
-use crate::cores::outputs::lcd::driver::Ramp;
-use crate::cores::outputs::lcd::{driver, trim};
+use crate::cores::part::{OutputPart, Part, Site};
 use crate::hdl::AsBlock;
+use serde_json::json;
 
 /// A source driver, its calibration, and what they expect of the analogue side.
 #[derive(Debug, Clone)]
-pub(crate) struct AmlcdPlan {
-    pub(crate) common: Common,
+pub(crate) struct LcdPlan {
     pub(crate) source: driver::Settings,
     pub(crate) calibration: Option<trim::Settings>,
     pub(crate) ramp: Ramp,
@@ -25,23 +18,9 @@ pub(crate) struct AmlcdPlan {
     pub(crate) clock_mhz: f64,
     /// Warnings from the making of the tables.
     pub(crate) notes: Vec<String>,
-    map: RegisterMap,
 }
 
-impl AmlcdPlan {
-    pub(crate) fn new(
-        common: Common,
-        source: driver::Settings,
-        calibration: Option<trim::Settings>,
-        ramp: Ramp,
-        clock_mhz: f64,
-    ) -> Self {
-        let mut map = common.register_map();
-        source.declare(&mut map);
-        calibration.iter().for_each(|stage| stage.declare(source.grey_bits, &mut map));
-        Self { common, source, calibration, ramp, clock_mhz, notes: Vec::new(), map }
-    }
-
+impl LcdPlan {
     pub(crate) fn trim_lines(&self) -> driver::TrimLines {
         self.calibration.as_ref().map(trim::Settings::trim_lines).unwrap_or_default()
     }
@@ -62,26 +41,53 @@ impl AmlcdPlan {
     }
 }
 
-impl Controller for AmlcdPlan {
-    fn common(&self) -> &Common {
-        &self.common
+impl OutputPart for LcdPlan {
+    fn summary(&self) -> &'static str {
+        "Active-matrix LCD controller: video in, gates and timed currents out."
     }
 
-    fn registers(&self) -> &RegisterMap {
-        &self.map
-    }
-
-    fn block(&self) -> Box<dyn AsBlock> {
-        Box::new(Amlcd::new(self))
-    }
-
-    fn clock_mhz(&self) -> f64 {
+    fn usual_clock_mhz(&self) -> f64 {
         self.clock_mhz
     }
 
     fn exercise_clocks(&self) -> u64 {
         let lines = self.trim_lines().at_startup + 2 * self.frame_lines() + 2;
         lines as u64 * self.source.line_clocks() as u64
+    }
+
+    fn usual_pins(&self) -> &'static [&'static str] {
+        &[
+            "row_select",
+            "column_on",
+            "column_sink",
+            "column_step",
+            "precharge",
+            "sample",
+            "sample_level",
+            "trim_source",
+            "trim_sink",
+            "too_high",
+            "too_low",
+        ]
+    }
+
+    fn drive_pins(&self) -> &'static [&'static str] {
+        &["column_on"]
+    }
+}
+
+impl Part for LcdPlan {
+    fn name(&self) -> &str {
+        "lcd"
+    }
+
+    fn declare(&self, map: &mut RegisterMap) {
+        self.source.declare(map);
+        self.calibration.iter().for_each(|stage| stage.declare(self.source.grey_bits, map));
+    }
+
+    fn block(&self, site: &Site) -> Box<dyn AsBlock> {
+        Box::new(Lcd::new(self, site))
     }
 
     fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {

@@ -1,7 +1,7 @@
 //! Reads lines back from the pins, and checks on every clock what must always hold.
 
-use crate::pipeline::amlcd::AmlcdPlan;
 use crate::sim::Rig;
+use crate::sim::amlcd::AmlcdPlan;
 
 /// What the pins did from one precharge to the next.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -38,7 +38,7 @@ impl<'a> Monitor<'a> {
     /// Runs until the video is taken and no line has begun for a long time. All is then off.
     pub(super) fn drain(&mut self) {
         let mut quiet = 0;
-        while quiet < 3 * self.plan.source.line_clocks() + 50 {
+        while quiet < 3 * self.plan.output.source.line_clocks() + 50 {
             let before = (self.lines.len(), self.rig.video.sent);
             self.step();
             quiet = if before == (self.lines.len(), self.rig.video.sent) { quiet + 1 } else { 0 };
@@ -84,7 +84,7 @@ impl<'a> Monitor<'a> {
             for (ticks, word) in line.ticks.iter_mut().zip(lanes("column_on")) {
                 *ticks += i64::from(word.count_ones());
             }
-            let sensed = |bit: &usize| self.plan.calibration.as_ref().unwrap().sensed[*bit];
+            let sensed = |bit: &usize| self.plan.output.calibration.as_ref().unwrap().sensed[*bit];
             line.sampled.extend(sampling.iter().map(sensed));
         }
     }

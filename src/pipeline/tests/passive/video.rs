@@ -1,22 +1,19 @@
 //! The whole controller: frames through the video input, and settings through the bus.
 
 use crate::Frame;
-use crate::config::{Config, PmoledSetup, Setup};
+use crate::config::{Config, PmoledSetup};
 use crate::cores::control::RegisterPort;
 use crate::cores::control::standard::CONTROL;
 use crate::cores::video::Packet;
 use crate::engine::cosim;
-use crate::pipeline::pmoled::PmoledPlan;
+use crate::sim::pmoled::PmoledPlan;
 use crate::sim::pmoled::{Probe, Refresh};
 use crate::sim::{Pauses, Rig};
 
 pub(super) fn plan(size: (usize, usize), sections: &str) -> PmoledPlan {
     let (columns, rows) = size;
     let text = format!("[panel]\nkind = 'pmoled'\ncolumns = {columns}\nrows = {rows}\n{sections}");
-    match Config::parse(&text).unwrap().setup {
-        Setup::Pmoled(PmoledSetup { plan, .. }) => plan,
-        _ => unreachable!(),
-    }
+    Config::parse(&text).unwrap().setup_as::<PmoledSetup>().unwrap().plan.clone()
 }
 
 /// Pictures that differ in every subpixel.
@@ -38,7 +35,7 @@ pub(super) fn refreshes(rig: &mut Rig, probe: &mut Probe, clocks: u64) -> Vec<Re
 
 pub(super) fn start(plan: &PmoledPlan) -> (Rig, Probe) {
     let rig = Rig::recorded(plan).unwrap();
-    let probe = Probe::new(&rig.bench, plan.display.pwm.active_low).unwrap();
+    let probe = Probe::new(&rig.bench, plan.output.display.pwm.active_low).unwrap();
     (rig, probe)
 }
 
@@ -46,7 +43,7 @@ pub(super) fn start(plan: &PmoledPlan) -> (Rig, Probe) {
 fn shown(plan: &PmoledPlan, refreshes: &[Refresh]) -> Vec<usize> {
     let lights = [0, 1, 2, 3].map(|number| plan.light(&picture(plan, number)));
     let identify = |refresh: &Refresh| {
-        assert_eq!(refresh.clocks, plan.display.refresh_clocks());
+        assert_eq!(refresh.clocks, plan.output.display.refresh_clocks());
         lights.iter().position(|light| *light == refresh.light()).expect("frames were mixed")
     };
     let mut numbers: Vec<_> = refreshes.iter().map(identify).collect();
@@ -59,12 +56,12 @@ const SHORT: &str = "[input]\ngamma = 1.0\n[pwm]\nbits = 2\n";
 #[test]
 fn no_refresh_mixes_two_frames_whatever_the_clock_of_the_swap() {
     let plan = plan((3, 3), SHORT);
-    for delay in 0..2 * plan.display.refresh_clocks() as u64 {
+    for delay in 0..2 * plan.output.display.refresh_clocks() as u64 {
         let (mut rig, mut probe) = start(&plan);
         rig.send(&picture(&plan, 0));
         let mut seen = refreshes(&mut rig, &mut probe, 30 + delay);
         rig.send(&picture(&plan, 1));
-        seen.extend(refreshes(&mut rig, &mut probe, 5 * plan.latency_clocks()));
+        seen.extend(refreshes(&mut rig, &mut probe, 5 * plan.exercise_clocks()));
         assert_eq!(shown(&plan, &seen), [0, 1], "after {delay} clocks");
         assert!(seen.len() > 20, "the last frame keeps refreshing");
     }
@@ -75,7 +72,7 @@ fn back_to_back(size: (usize, usize), sections: &str, pauses: f64) -> Rig {
     let (mut rig, mut probe) = start(&plan);
     rig.video.pauses = Pauses::new(pauses, 1);
     (0..4).for_each(|number| rig.send(&picture(&plan, number)));
-    let seen = refreshes(&mut rig, &mut probe, 4 * plan.latency_clocks());
+    let seen = refreshes(&mut rig, &mut probe, 4 * plan.exercise_clocks());
     assert_eq!(shown(&plan, &seen), [0, 1, 2, 3], "{size:?} {sections}");
     rig
 }
@@ -111,13 +108,13 @@ fn damaged_frames_are_never_shown() {
 
     let (mut rig, mut probe) = start(&plan);
     [&short_line, &short_frame].into_iter().for_each(|packet| rig.video.push(packet.clone()));
-    for _ in 0..plan.latency_clocks() {
+    for _ in 0..plan.exercise_clocks() {
         refreshes(&mut rig, &mut probe, 1);
         assert!(!probe.pins.on.contains(&true) && !probe.pins.levels.contains(&1));
     }
     rig.send(&picture(&plan, 0));
     [short_line, short_frame].into_iter().for_each(|packet| rig.video.push(packet));
-    let seen = refreshes(&mut rig, &mut probe, 3 * plan.latency_clocks());
+    let seen = refreshes(&mut rig, &mut probe, 3 * plan.exercise_clocks());
     assert_eq!(shown(&plan, &seen), [0]);
 }
 
@@ -127,11 +124,11 @@ fn reprogram(initial: &str, writes: &[(u32, u32)], sections: &str) -> Rig {
     let (initial, wanted) = (plan((2, 3), &format!("{bus}{initial}")), plan((2, 3), sections));
     let (mut rig, mut probe) = start(&initial);
     rig.send(&picture(&initial, 0));
-    refreshes(&mut rig, &mut probe, initial.latency_clocks());
+    refreshes(&mut rig, &mut probe, initial.exercise_clocks());
     writes.iter().for_each(|&(address, word)| rig.write(address, word).unwrap());
-    let mut probe = Probe::new(&rig.bench, initial.display.pwm.active_low).unwrap();
-    rig.run_until(initial.latency_clocks(), |rig| rig.bench.peek("frame_start") == 1).unwrap();
-    let seen = refreshes(&mut rig, &mut probe, 2 * wanted.latency_clocks());
+    let mut probe = Probe::new(&rig.bench, initial.output.display.pwm.active_low).unwrap();
+    rig.run_until(initial.exercise_clocks(), |rig| rig.bench.peek("frame_start") == 1).unwrap();
+    let seen = refreshes(&mut rig, &mut probe, 2 * wanted.exercise_clocks());
     assert_eq!(shown(&wanted, &seen[2..]), [0]);
     rig
 }

@@ -4,17 +4,17 @@ use super::monitor::Driven;
 use crate::Frame;
 use crate::cores::outputs::lcd::driver::{Current, Inversion};
 use crate::cores::outputs::lcd::trim::Mode;
-use crate::pipeline::amlcd::AmlcdPlan;
+use crate::sim::amlcd::AmlcdPlan;
 
 /// Every line from reset. A frame may have too few rows.
 pub(super) fn lines(plan: &AmlcdPlan, frames: &[Frame]) -> Vec<Driven> {
     let mut model = Model { plan, lines: Vec::new(), trim_lines: 0, turns: 0 };
-    (0..plan.trim_lines().at_startup).for_each(|_| model.trim_line());
+    (0..plan.output.trim_lines().at_startup).for_each(|_| model.trim_line());
     for (number, frame) in frames.iter().enumerate() {
-        let swaps = number.checked_div(plan.source.swap_frames as usize).unwrap_or(0);
+        let swaps = number.checked_div(plan.output.source.swap_frames as usize).unwrap_or(0);
         (0..frame.rows).for_each(|row| model.row(frame, row, number + swaps));
-        if frame.rows == plan.source.format.rows {
-            match plan.trim_lines().after_frames {
+        if frame.rows == plan.output.source.format.rows {
+            match plan.output.trim_lines().after_frames {
                 true => model.trim_line(),
                 false => model.turns += 1,
             }
@@ -34,23 +34,24 @@ struct Model<'a> {
 impl Model<'_> {
     /// The level's position in the list, and its grey.
     fn level(&self) -> (usize, usize) {
-        let Some(stage) = &self.plan.calibration else { return (0, 0) };
+        let Some(stage) = &self.plan.output.calibration else { return (0, 0) };
         let index = self.turns / 2 % stage.levels.len();
         (index, stage.levels[index])
     }
 
     fn trim_line(&mut self) {
-        let negative = self.plan.source.current == Current::Bipolar && self.trim_lines % 2 == 1;
+        let negative =
+            self.plan.output.source.current == Current::Bipolar && self.trim_lines % 2 == 1;
         let (_, level) = self.level();
-        self.push(None, vec![(level, negative, true); self.plan.source.format.electrodes()]);
+        self.push(None, vec![(level, negative, true); self.plan.output.source.format.electrodes()]);
         self.trim_lines += 1;
         self.turns += 1;
     }
 
     fn row(&mut self, frame: &Frame, row: usize, phase: usize) {
-        let (stage, (_, level)) = (self.plan.calibration.as_ref(), self.level());
+        let (stage, (_, level)) = (self.plan.output.calibration.as_ref(), self.level());
         let subpixel = |(electrode, &grey): (usize, &u16)| {
-            let place = match self.plan.source.inversion {
+            let place = match self.plan.output.source.inversion {
                 Inversion::Frame => 0,
                 Inversion::Row => row,
                 Inversion::Column => electrode,
@@ -69,9 +70,10 @@ impl Model<'_> {
 
     /// Each subpixel is its grey, whether it is negative, and whether it serves the calibration.
     fn push(&mut self, row: Option<usize>, subpixels: Vec<(usize, bool, bool)>) {
-        let source = &self.plan.source;
+        let source = &self.plan.output.source;
         let entries = || subpixels.iter().map(|at| source.table.entries[usize::from(at.1)][at.0]);
-        let sensed = self.plan.calibration.iter().flat_map(|stage| stage.sensed.iter().copied());
+        let sensed =
+            self.plan.output.calibration.iter().flat_map(|stage| stage.sensed.iter().copied());
         let sampled = |&at: &usize| {
             subpixels[at].2 && (source.current == Current::Bipolar || !subpixels[at].1)
         };

@@ -174,7 +174,7 @@ fn subframes(scan: impl Fn(&SlotFormat) -> ScanSettings) -> Rig {
     let pwm = PwmSettings::new(2, 4, 3);
     let line_scan = SlotFormat::line_scan(&pwm);
     let slots = SlotFormat { subframes: 2, fraction_bits: 4, level_bits: 8, ..line_scan };
-    let mut rig = Rig::new(DisplayPlan { pwm, slots, scan: Some(scan(&slots)) });
+    let mut rig = Rig::new(DisplayPlan { slots, ..DisplayPlan::new(pwm, Some(scan(&slots))) });
     let levels = vec![vec![255, 255, 85, 0], vec![0, 51, 102, 255]];
     let drives = [vec![4080, 0, 700, 3, 2000, 1], vec![0, 1000, 3000, 500, 0, 40]];
     let written = |(drives, levels): (&Vec<i64>, &Vec<i64>)| Written {

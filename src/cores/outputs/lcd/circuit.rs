@@ -1,27 +1,30 @@
-//! The top block of the active-matrix LCD controller.
+//! The LCD output as one block.
 
-use super::AmlcdPlan;
-use crate::cores::control::{AxiLitePort, ControlPlane, WishbonePort};
-use crate::cores::inputs::stream::VideoInput;
-use crate::cores::outputs::lcd::driver::{ColumnBank, LineReader, Mapper, Sequencer};
-use crate::cores::outputs::lcd::trim::{Loops, Selector};
-use crate::cores::video::StreamPort;
+use super::LcdPlan;
+use super::driver::{ColumnBank, LineReader, Mapper, Sequencer};
+use super::trim::{Loops, Selector};
+use crate::cores::control::TableLoad;
+use crate::cores::part::Site;
+use crate::cores::video::Pixels;
 use crate::hdl::prelude::*;
 
 /// ```text
-/// s_axis_video ─► input ─► reader ─► (selector) ─► mapper ─► bank ─► column_on, precharge
-///                            │            └─► (loops) ◄─► sample, too_high, too_low, trim_*
-///                            └─► sequencer ─► row_select
+/// pixels_in ─► reader ─► (selector) ─► mapper ─► bank ─► column_on, precharge
+///                │            └─► (loops) ◄─► sample, too_high, too_low, trim_*
+///                └─► sequencer ─► row_select
 /// ```
 ///
 /// Every output comes straight from a register of the block that makes it.
 #[derive(LogicBlock)]
-pub(crate) struct Amlcd {
-    pub(crate) s_axis_video: StreamPort<In, Out>,
-    pub(crate) s_axi: AxiLitePort<In, Out>,
-    pub(crate) wb: WishbonePort<In, Out>,
-    pub(crate) irq: Output<bool>,
-    pub(crate) framing_error: Output,
+pub(super) struct Lcd {
+    pub(crate) pixels_in: Pixels<In>,
+    pub(crate) admit: Input<bool>,
+    pub(crate) allow: Output<bool>,
+    pub(crate) drained: Output<bool>,
+    pub(crate) tables: TableLoad<In>,
+    pub(crate) setting: Named<Input>,
+    pub(crate) status: Named<Output>,
+    pub(crate) event: Named<Output<bool>>,
     /// One clock, just before the first row's gate.
     pub(crate) frame_start: Output<bool>,
     /// At most one, from a clock before `precharge` until the line is sampled and judged.
@@ -45,8 +48,6 @@ pub(crate) struct Amlcd {
     pub(crate) calibration_locked: Output<bool>,
     pub(crate) calibration_saturated: Output<bool>,
     pub(crate) calibration_fault: Output<bool>,
-    control: ControlPlane,
-    video_in: VideoInput,
     reader: LineReader,
     selector: Vec<Selector>,
     mapper: Mapper,
@@ -56,20 +57,23 @@ pub(crate) struct Amlcd {
     levels: Const,
 }
 
-impl Amlcd {
-    pub(crate) fn new(plan: &AmlcdPlan) -> Self {
-        let (source, map, calibration) = (&plan.source, &plan.map, plan.calibration.as_ref());
+impl Lcd {
+    pub(super) fn new(plan: &LcdPlan, site: &Site) -> Self {
+        let (source, map, calibration) = (&plan.source, site.map, plan.calibration.as_ref());
         let (format, grid) = (source.format, source.grid);
         let bank = ColumnBank::new(format.electrodes(), grid);
         let (sensors, loops, levels, trim_bits) = calibration
             .map_or((0, 0, 1, 0), |c| (c.sensed.len(), c.loops, c.levels.len(), c.trim_bits));
         let status = || Output::default().only_if(calibration.is_some());
         Self {
-            s_axis_video: StreamPort::new(format.lanes(), source.grey_bits),
-            s_axi: AxiLitePort::new(map),
-            wb: WishbonePort::new(map),
-            irq: Output::default().only_if(map.has_bus()),
-            framing_error: Output::new(4),
+            pixels_in: site.pixels_in(),
+            admit: Input::default(),
+            allow: Output::default(),
+            drained: Output::default(),
+            tables: site.tables(),
+            setting: site.settings(),
+            status: site.statuses(),
+            event: site.events(),
             frame_start: Output::default(),
             row_select: Lanes::new(format.rows, Output::default()),
             precharge: Output::default(),
@@ -85,8 +89,6 @@ impl Amlcd {
             calibration_locked: status(),
             calibration_saturated: status(),
             calibration_fault: status(),
-            control: ControlPlane::new(map),
-            video_in: VideoInput::new(format, source.grey_bits, map),
             reader: LineReader::new(source, plan.trim_lines()),
             selector: calibration.iter().map(|stage| Selector::new(stage, source)).collect(),
             mapper: Mapper::new(source, map),
@@ -98,30 +100,20 @@ impl Amlcd {
     }
 }
 
-impl Logic for Amlcd {
+impl Logic for Lcd {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!(
-            "Active-matrix LCD controller: AXI4-Stream video in, gates and timed currents out."
-        );
-        Wires::join(&mut self.s_axi, &mut self.control.s_axi);
-        Wires::join(&mut self.wb, &mut self.control.wb);
-        self.irq.next = self.control.irq.val();
-        comment!("Sticky, from bit 0: short line, long line, short frame, pixels outside a frame.");
-        self.framing_error.next = self.control.framing_error.val();
-
-        Wires::join(&mut self.s_axis_video, &mut self.video_in.stream);
-        Wires::join(&mut self.control.video, &mut self.video_in.control);
-        self.video_in.allow.next = self.reader.room.val();
-        self.video_in.drained.next = self.reader.drained.val();
-        self.reader.admit.next = self.video_in.admit.val();
-        Wires::join(&mut self.video_in.pixels, &mut self.reader.pixels);
-        self.reader.enable.next = self.control.setting["enable"].val().any();
-        self.reader.inversion.next = self.control.setting["inversion"].val();
-        self.reader.swap_pairs.next = self.control.setting["swap_pairs"].val();
+        comment!("Drives the gates and the timed column currents of an active-matrix LCD.");
+        self.allow.next = self.reader.room.val();
+        self.drained.next = self.reader.drained.val();
+        self.reader.admit.next = self.admit.val();
+        Wires::join(&mut self.pixels_in, &mut self.reader.pixels);
+        self.reader.enable.next = self.setting["enable"].val().any();
+        self.reader.inversion.next = self.setting["inversion"].val();
+        self.reader.swap_pairs.next = self.setting["swap_pairs"].val();
         self.reader.taken.next = self.sequencer.start.val();
 
-        Wires::join(&mut self.control.tables, &mut self.mapper.tables);
+        Wires::join(&mut self.tables, &mut self.mapper.tables);
         Wires::join(&mut self.reader.subpixels, &mut self.mapper.subpixels);
         self.bank.write.next = self.mapper.valid.val();
         self.bank.write_electrode.next = self.mapper.electrode.val();
@@ -145,7 +137,7 @@ impl Logic for Amlcd {
         for i in 0..self.selector.len() {
             for level in 0..self.levels.index() {
                 self.selector[i].levels[level].next =
-                    self.control.setting[("calibration_level", level)].val();
+                    self.setting[("calibration_level", level)].val();
             }
             Wires::join(&mut self.reader.line, &mut self.selector[i].line);
             self.selector[i].new_line.next = self.sequencer.new_line.val();
@@ -159,8 +151,8 @@ impl Logic for Amlcd {
             self.loops[i].new_line.next = self.sequencer.new_line.val();
             self.loops[i].sampling.next = self.sequencer.sampling.val();
             self.loops[i].judge.next = self.sequencer.judge.val();
-            self.loops[i].freeze.next = self.control.setting["calibration_freeze"].val().any();
-            self.loops[i].bypass.next = self.control.setting["bypass"].val().any();
+            self.loops[i].freeze.next = self.setting["calibration_freeze"].val().any();
+            self.loops[i].bypass.next = self.setting["bypass"].val().any();
             Wires::join(&mut self.too_high, &mut self.loops[i].too_high);
             Wires::join(&mut self.too_low, &mut self.loops[i].too_low);
             Wires::join(&mut self.loops[i].sample, &mut self.sample);
@@ -170,12 +162,11 @@ impl Logic for Amlcd {
             self.calibration_locked.next = self.loops[i].locked.val();
             self.calibration_saturated.next = self.loops[i].saturated.val();
             self.calibration_fault.next = self.loops[i].fault.val();
-            self.control.status["calibration_locked"].next = self.loops[i].locked.val().into();
-            self.control.status["calibration_saturated"].next =
-                self.loops[i].saturated.val().into();
-            self.control.event["calibration_fault"].next = self.loops[i].fault.val();
-            self.control.status["trim_source"].next = self.loops[i].trim_source[0].val();
-            self.control.status["trim_sink"].next = self.loops[i].trim_sink[0].val();
+            self.status["calibration_locked"].next = self.loops[i].locked.val().into();
+            self.status["calibration_saturated"].next = self.loops[i].saturated.val().into();
+            self.event["calibration_fault"].next = self.loops[i].fault.val();
+            self.status["trim_source"].next = self.loops[i].trim_source[0].val();
+            self.status["trim_sink"].next = self.loops[i].trim_sink[0].val();
         }
     }
 }

@@ -1,23 +1,28 @@
 //! From video to frames of slots, a row to each.
 
 use crate::cores::outputs::passive::pwm::{SlotFormat, Slots};
-use crate::cores::video::{Pixels, Raster, VideoFormat};
+use crate::cores::part::Site;
+use crate::cores::video::{Mirror, MirrorPort, Pixels, Raster};
 use crate::hdl::prelude::*;
 
 /// Writes each row of the video as a slot, and holds the next frame back at the video input until
 /// there is a bank for it. A frame with a short line, or with too few, is never `done`.
 ///
 /// ```text
-/// video input ─► gamma, uniformity ─► drive ─► slots
-///   ▲ allow ◄──────────────────────────────── open
+/// video input ──────► stages ───────► drive ─► slots
+///   ▲ may_start ◄──────────────────────────── open
 /// ```
 #[derive(LogicBlock)]
 pub(crate) struct RowSlots {
-    /// These four belong to the video input's signals of the same names.
+    /// These three belong to the gate's signals of the same names.
     pub(crate) admit: Input<bool>,
     pub(crate) between_frames: Input<bool>,
-    pub(crate) allow: Output<bool>,
     pub(crate) drained: Output<bool>,
+    /// A frame may be admitted. Registered.
+    pub(crate) may_start: Output<bool>,
+    /// The flips for frames to come, and those of the frame on its way. Absent if there are none.
+    pub(crate) wanted: MirrorPort<In>,
+    pub(crate) mirror: MirrorPort<Out>,
     pub(crate) drive: Pixels<In>,
     /// A clock after `drive`.
     pub(crate) slots: Slots<Out, In>,
@@ -25,27 +30,34 @@ pub(crate) struct RowSlots {
     held: Vec<Reg>,
     /// Clocks until the last beat admitted has had its effect on `open`.
     in_flight: Reg,
-    may_start: Reg<bool>,
+    last_column: Const,
     flight_clocks: Const,
     rows: Const,
     one_row: Const,
 }
 
 impl RowSlots {
-    /// A beat takes `latency` clocks from `admit` to `drive`.
-    pub(crate) fn new(video: VideoFormat, format: &SlotFormat, latency: usize) -> Self {
-        let flight_clocks = latency + Raster::LATENCY + 1;
+    /// With a `mirror`, which is how it resets, frames are flipped as they are written.
+    pub(crate) fn new(site: &Site, format: &SlotFormat, mirror: Option<Mirror>) -> Self {
+        let (video, flight_clocks) = (site.format, site.lead + Raster::LATENCY + 1);
+        let MirrorPort::<Out> { horizontal, vertical, rows } = MirrorPort::new(mirror, format.rows);
         Self {
             admit: Input::default(),
             between_frames: Input::default(),
-            allow: Output::default(),
+            may_start: Output::flag(),
+            wanted: MirrorPort::new(mirror, format.rows),
+            mirror: MirrorPort {
+                horizontal: horizontal.registered(),
+                vertical: vertical.registered(),
+                rows: rows.registered(),
+            },
             drained: Output::flag(),
             drive: Pixels::new(video, format.drive_bits()),
             slots: Slots::new(format),
             raster: Raster::new(video),
             held: vec![Reg::data(format.drive_bits()); format.channels],
             in_flight: Reg::up_to(flight_clocks),
-            may_start: Reg::default(),
+            last_column: Const::new(format.columns - 1),
             flight_clocks: Const::new(flight_clocks),
             rows: Const::new(format.rows),
             one_row: Const::new(1 << format.spread_fraction_bits()),
@@ -65,7 +77,9 @@ impl Logic for RowSlots {
         self.drained.next = !self.admit.val() && !self.in_flight.val().any();
         self.may_start.next =
             !self.admit.val() && !self.in_flight.val().any() && self.slots.open.val();
-        self.allow.next = self.may_start.val() || !self.between_frames.val();
+        if self.between_frames.val() && !self.admit.val() && !self.in_flight.val().any() {
+            Wires::join(&mut self.wanted, &mut self.mirror);
+        }
 
         self.raster.valid.next = self.drive.valid.val();
         self.raster.first.next = self.drive.first.val();
@@ -76,7 +90,14 @@ impl Logic for RowSlots {
         }
         self.slots.valid.next = self.raster.at.valid.val();
         self.slots.slot.next = self.raster.at.row.val();
+        if self.mirror.vertical.val() && self.raster.at.row.val() < self.mirror.rows.val() {
+            self.slots.slot.next = self.mirror.rows.val() - 1 - self.raster.at.row.val();
+        }
+        self.slots.reversed.next = self.mirror.horizontal.val();
         self.slots.column.next = self.raster.at.column.val();
+        if self.mirror.horizontal.val() {
+            self.slots.column.next = self.last_column.val() - self.raster.at.column.val();
+        }
         self.slots.spread.next = self.one_row.val();
         self.slots.level_valid.next = false;
         self.slots.level_slot.next = 0;
