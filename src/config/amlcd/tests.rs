@@ -117,7 +117,8 @@ fn a_curves_columns_are_found_by_name_and_unit_or_by_key() {
     let table = |keys: &str, header: &str| {
         let more = format!("[lcd]\ncurve_file = FILE\n{keys}");
         let rows = "7,0,2\n8,1,2\n9,2,22\n10,3,42\n11,4,42\n";
-        with_file(&more, &format!("{header}\n{rows}")).map(|setup| setup.plan.source.table.entries)
+        with_file(&more, &format!("{header}\n{rows}"))
+            .map(|setup| setup.plan.output.source.table.entries)
     };
     let plain = table("", "n,voltage,transmittance").unwrap();
     for header in [
@@ -141,7 +142,7 @@ fn a_table_of_times_names_its_columns_in_keys_and_holds_no_voltages() {
     let file = format!("up,Code,Negative（ticks）\n{rows}");
     assert_refused(with_file(more, &file), &["`gamma_positive_column`"]);
     let more = format!("{more}\ngamma_positive_column = 'up'");
-    let table = with_file(&more, &file).unwrap().plan.source.table;
+    let table = with_file(&more, &file).unwrap().plan.output.source.table;
     assert_eq!(table.entries.map(|side| side[5].ticks), [10, 122]);
     assert_refused(with_file(&more, &file.replace("ticks", "mV")), &["is in mV"]);
 }
