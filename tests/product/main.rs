@@ -4,6 +4,7 @@ mod amlcd;
 mod boards;
 mod calibration;
 mod commands;
+mod luminance_maps;
 mod mla;
 mod packaging;
 mod pmoled;

@@ -3,9 +3,11 @@
 use super::rectangle;
 use super::survey::Files;
 use crate::config::Section;
+use crate::config::section::Rule;
+use crate::cores::stages::uniformity::{Layout, MapKind};
 use crate::cores::video::VideoFormat;
 use crate::fit::gains::Survey;
-use crate::formats::luminance::{Capture, Crop};
+use crate::formats::luminance::{Capture, Crop, Request, Tone};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -20,6 +22,7 @@ pub(super) struct Camera {
     crop: Option<Crop>,
     finds_bezel: bool,
     mask: Option<PathBuf>,
+    tone: Option<Tone>,
 }
 
 /// The part of the captures that shows the panel.
@@ -35,6 +38,7 @@ impl Camera {
             crop: rectangle(section, "crop")?.map(crop),
             finds_bezel: section.flag("find_bezel", true)?,
             mask: section.path("mask")?,
+            tone: tone(section)?,
         })
     }
 
@@ -43,27 +47,46 @@ impl Camera {
         &self,
         section: &Section,
         files: &[&Files],
-        format: VideoFormat,
+        layout: &Layout,
         survey: &mut Survey,
     ) -> Result<(Maps, Vec<bool>)> {
+        let format = layout.format;
         let mut maps = vec![vec![Vec::new(); files.len()]; format.channels];
         // One for each size of capture, found at the brightest level, where the bezel shows best.
         let mut framings: Vec<Framing> = Vec::new();
         for (level, files) in files.iter().enumerate().rev() {
             let mut channels = 0..format.channels;
-            for same in files.paths.chunk_by(PathBuf::eq) {
-                let mut capture = Capture::read(&same[0])?;
+            let sources = Vec::from_iter(files.paths.iter().zip(&files.sheets));
+            for same in sources.chunk_by(|a, b| a.0 == b.0 && a.1.names == b.1.names) {
+                let (path, sheet) = same[0];
+                let request = Request {
+                    is_colour: same.len() > 1,
+                    tone: self.tone.clone(),
+                    page: files.page,
+                    sheet: sheet.clone(),
+                    ..plain(format)
+                };
+                let mut capture = Capture::read(path, &request)?;
                 survey.notes.append(&mut capture.notes);
-                survey.warnings.extend(capture.doubt.take());
+                survey.warnings.append(&mut capture.warnings);
                 let whole = capture.whole();
                 let crop = match framings.iter().find(|framing| framing.whole == whole) {
                     Some(framing) => framing.crop,
-                    None => self.frame(section, &capture, &same[0], format, survey)?,
+                    None => self.frame(section, &capture, path, layout, survey)?,
                 };
                 framings.push(Framing { whole, crop });
                 for channel in channels.by_ref().take(same.len()) {
                     let plane = (format.channels > 1).then_some(channel);
-                    let map = capture.averaged(crop, plane, format.columns, format.rows);
+                    let clipped = capture.clipped_in(crop, plane);
+                    survey
+                        .warnings
+                        .extend((clipped > 1 + crop.columns * crop.rows / 1000).then(|| {
+                        format!(
+                            "{}: {clipped} values are clipped at full scale; it looks overexposed",
+                            path.display()
+                        )
+                    }));
+                    let map = resampled(&capture, crop, plane, format);
                     maps[channel][level] =
                         map.iter().map(|value| value / files.exposure as f32).collect();
                 }
@@ -77,17 +100,15 @@ impl Camera {
         section: &Section,
         capture: &Capture,
         path: &Path,
-        format: VideoFormat,
+        layout: &Layout,
         survey: &mut Survey,
     ) -> Result<Crop> {
-        let VideoFormat { columns, rows, .. } = format;
+        let VideoFormat { columns, rows, .. } = layout.format;
         let (whole, name) = (capture.whole(), path.display());
         let size = format!("{}×{}", whole.columns, whole.rows);
         let covers = |crop: &Crop| crop.columns >= columns && crop.rows >= rows;
         if !covers(&whole) {
-            let cause =
-                format!("has {size} values, too few for a panel of {columns}×{rows} pixels");
-            return Err(Error::file(path, cause));
+            return self.frame_zones(section, whole, path, layout, survey);
         }
         let crop =
             match self.crop {
@@ -113,6 +134,18 @@ impl Camera {
                 }
                 None => whole,
             };
+        let spare = (crop.columns - columns).max(crop.rows - rows);
+        if spare == 1 && self.crop.is_none() {
+            return Err(Error::file(
+                path,
+                format!(
+                    "has {}×{} lit values, one more than the panel's {columns}×{rows}; if a row or a \
+                     column holds labels or totals, remove it, or say which values are the panel with \
+                     `crop`",
+                    crop.columns, crop.rows
+                ),
+            ));
+        }
         if (whole.columns, whole.rows) != (columns, rows) {
             survey.notes.push(format!(
                 "{name}: of its {size} values, crop = [{}, {}, {}, {}] was averaged to {columns}×{rows}",
@@ -130,6 +163,39 @@ impl Camera {
         Ok(crop)
     }
 
+    /// Accepts a capture that is coarser than the panel, if the map is coarse too.
+    fn frame_zones(
+        &self,
+        section: &Section,
+        whole: Crop,
+        path: &Path,
+        layout: &Layout,
+        survey: &mut Survey,
+    ) -> Result<Crop> {
+        let VideoFormat { columns, rows, .. } = layout.format;
+        let size = format!("{}×{}", whole.columns, whole.rows);
+        let is_nearly_all = 5 * whole.columns * whole.rows > 4 * columns * rows;
+        let hint = if (whole.rows, whole.columns) == (columns, rows) {
+            "; its rows and columns may be swapped"
+        } else if whole.columns > columns || whole.rows > rows || is_nearly_all {
+            "; some seem to be missing"
+        } else if !matches!(layout.map, MapKind::Block { .. } | MapKind::RowColumn) {
+            "; readings of zones serve only `map = \"block\"` or `\"row_column\"`"
+        } else if self.crop.is_some() {
+            return Err(section.error("crop", "cannot be used with a map coarser than the panel"));
+        } else {
+            survey.notes.push(format!(
+                "{}: its {size} values were interpolated to {columns}×{rows}; unevenness finer than \
+                 that is neither corrected nor in these figures",
+                path.display()
+            ));
+            return Ok(whole);
+        };
+        let cause =
+            format!("has {size} values, too few for a panel of {columns}×{rows} pixels{hint}");
+        Err(Error::file(path, cause))
+    }
+
     /// The pixels at which the mask is more than half of its greatest value.
     fn active_pixels(
         &self,
@@ -139,7 +205,7 @@ impl Camera {
     ) -> Result<Vec<bool>> {
         let VideoFormat { columns, rows, .. } = format;
         let Some(path) = &self.mask else { return Ok(vec![true; columns * rows]) };
-        let mask = Capture::read(path)?;
+        let mask = Capture::read(path, &Request { tone: Some(Tone::Linear), ..plain(format) })?;
         let crop = match framings.iter().find(|framing| framing.whole == mask.whole()) {
             Some(framing) => framing.crop,
             None if (mask.columns, mask.rows) == (columns, rows) => mask.whole(),
@@ -151,7 +217,7 @@ impl Camera {
                 ));
             }
         };
-        let values = mask.averaged(crop, None, columns, rows);
+        let values = resampled(&mask, crop, None, format);
         let greatest = values.iter().copied().fold(0.0, f32::max);
         if greatest == 0.0 {
             return Err(section
@@ -159,4 +225,30 @@ impl Camera {
         }
         Ok(values.iter().map(|&value| value > greatest / 2.0).collect())
     }
+}
+
+fn plain(format: VideoFormat) -> Request {
+    Request { panel: [format.columns, format.rows], ..Request::default() }
+}
+
+fn resampled(capture: &Capture, crop: Crop, plane: Option<usize>, format: VideoFormat) -> Vec<f32> {
+    match crop.columns < format.columns || crop.rows < format.rows {
+        true => capture.interpolated(plane, format.columns, format.rows),
+        false => capture.averaged(crop, plane, format.columns, format.rows),
+    }
+}
+
+/// `camera_gamma`; `None` leaves it to each file's tags.
+fn tone(section: &Section) -> Result<Option<Tone>> {
+    let words = [("auto", None), ("linear", Some(Tone::Linear)), ("srgb", Some(Tone::Srgb))];
+    let allowed = "\"auto\", \"linear\", \"srgb\" or a number from 0.2 to 5";
+    let rule = Rule::new(allowed, |node| match node.text() {
+        Some(text) => {
+            words.iter().find(|word| word.0.eq_ignore_ascii_case(text)).map(|word| word.1.clone())
+        }
+        None => {
+            node.number().filter(|gamma| (0.2..=5.0).contains(gamma)).map(Tone::power).map(Some)
+        }
+    });
+    Ok(section.optional("camera_gamma", &rule, Some("\"auto\"".into()))?.flatten())
 }

@@ -49,7 +49,7 @@ fn read(
     let bypass = structure::bypass(&section, &layout)?;
     let policy::Choices { policy, ageing, applications } =
         policy::read(&section, gamma, sources.brightest_code())?;
-    let survey = sources.load(&section, gamma)?;
+    let survey = sources.load(&section, gamma, &layout)?;
 
     let (tables, findings) = survey.calibrate(&layout, &policy);
     Ok(Some(FittedGains {

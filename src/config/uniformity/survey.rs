@@ -5,7 +5,9 @@ use super::largest_code;
 use crate::Result;
 use crate::config::Section;
 use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::stages::uniformity::Layout;
 use crate::fit::gains::{Level, Screened, Survey};
+use crate::formats::table::Choice;
 use crate::panel::mura::Synthetic;
 use std::path::PathBuf;
 
@@ -30,6 +32,8 @@ pub(super) struct Files<'a> {
     /// For each channel.
     pub paths: Vec<PathBuf>,
     pub exposure: f64,
+    pub page: Option<usize>,
+    pub sheets: Vec<Choice>,
 }
 
 /// The greys of the survey, darkest first. Each has a drive of its own, above 0.
@@ -59,7 +63,9 @@ impl<'a> Sources<'a> {
             }
             let paths = entry.required_per_channel_paths("file", gamma.format.channels)?;
             let exposure = entry.number("exposure", 1e-9..=1e9, 1.0)?;
-            greys.push(grey(code, Some(Files { entry, paths, exposure })));
+            let page = entry.has("page").then_some(entry.integer("page", 1..=1 << 16, 1)?);
+            let sheets = entry.per_channel_pick("sheet", paths.len())?;
+            greys.push(grey(code, Some(Files { entry, paths, exposure, page, sheets })));
         }
         let is_measured = !greys.is_empty();
         let chosen = section.integers("levels", codes.clone())?;
@@ -149,7 +155,7 @@ impl<'a> Sources<'a> {
     }
 
     /// Reads or makes up the maps, and screens them.
-    pub fn load(self, section: &Section, gamma: &GammaPlan) -> Result<Survey> {
+    pub fn load(self, section: &Section, gamma: &GammaPlan, layout: &Layout) -> Result<Survey> {
         let Self { greys, synthetic, camera, dead_fraction, warnings } = self;
         let format = gamma.format;
         let mut survey =
@@ -163,7 +169,7 @@ impl<'a> Sources<'a> {
             return Err(section.error("measurements", reason));
         }
         let (mut maps, active) = match synthetic {
-            None => camera.load(section, &files, format, &mut survey)?,
+            None => camera.load(section, &files, layout, &mut survey)?,
             Some(panel) => {
                 let white = gamma.white() as f64;
                 let drives: Vec<f64> = greys.iter().map(|grey| grey.drive as f64 / white).collect();

@@ -220,6 +220,44 @@ fn a_capture_is_cropped_and_averaged_to_the_panel() {
 }
 
 #[test]
+fn a_matrix_one_larger_than_the_panel_needs_a_crop() {
+    for map in ["150,200,200,250,800", "150,200,200,250,190\n210,170,220,190,200"] {
+        let error = STRIP.read("", &[(200, map)]).unwrap_err().to_string();
+        assert!(error.contains("one more than the panel's 4×1"), "{error}");
+        assert_eq!(STRIP.at_400("crop = [0, 0, 4, 1]", map), [533, 400, 400, 320]);
+    }
+}
+
+#[test]
+fn readings_of_zones_are_interpolated_for_the_coarse_maps() {
+    let light = |x: f64, y: f64| (200.0 + x) * (1.0 - 0.004 * y);
+    let zones = matrix(4, 3, |x, y| light(8.0 * x as f64 + 3.5, 8.0 * y as f64 + 3.5));
+    let corners = [(0, 0), (31, 0), (0, 23), (31, 23)];
+    let corners = corners.map(|(x, y)| format!("{x},{y},{}\n", light(x.into(), y.into()))).concat();
+    let setup = Setup { columns: 32, rows: 24, ..STRIP };
+    for map in [zones, format!("x,y,L\n{corners}")] {
+        for keys in ["map = 'block'\nblock_size = 4", "map = 'row_column'"] {
+            for (at, code) in setup.at_400(keys, &map).into_iter().enumerate() {
+                let shown = f64::from(code) * light((at % 32) as f64, (at / 32) as f64);
+                assert!((shown / (400.0 * light(15.5, 11.5)) - 1.0).abs() < 0.003, "{keys}: {at}");
+            }
+        }
+        let error = setup.read("", &[(200, &map)]).unwrap_err().to_string();
+        assert!(error.contains("serve only `map = \"block\"`"), "{error}");
+    }
+}
+
+#[test]
+fn clipping_is_warned_of_and_a_stated_gamma_is_undone() {
+    let warnings = STRIP.read("", &[(200, "3900,4095,4095,4000")]).unwrap().warnings();
+    assert!(warnings[0].contains("2 values are clipped"), "{warnings:?}");
+    assert_eq!(
+        STRIP.at_400("camera_gamma = 2", "12.2474,14.1421,14.1421,15.8114"),
+        [533, 400, 400, 320]
+    );
+}
+
+#[test]
 fn maps_with_a_unit_each_are_used_with_a_warning() {
     let maps = [(50, "0.75,1,1,1.25"), (200, "0.75,1,1,1.25")];
     let calibration = STRIP.read("", &maps).unwrap();

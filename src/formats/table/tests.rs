@@ -8,7 +8,7 @@ use super::matrix::Matrix;
 use super::*;
 
 fn matrix(text: &str) -> Result<Matrix> {
-    Table::parse(text, "t.csv")?.into_matrix()
+    Table::parse(text, "t.csv")?.into_matrix([0, 0])
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn every_layout_gives_the_same_matrix() {
 #[test]
 fn a_workbooks_sheet_is_a_matrix_too() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/workbooks/curves.ods");
-    let read = Table::read(&path).unwrap().into_matrix().unwrap();
+    let read = Table::read(&path).unwrap().into_matrix([0, 0]).unwrap();
     assert_eq!((read.columns, read.rows, read.values[16]), (16, 21, 7.575e-7));
 }
 
@@ -183,7 +183,7 @@ proptest! {
     fn no_text_causes_a_panic(text in "([0-9]{1,4}|[-,;.\t \n\n\"#eµ(]|NaN|float\n){0,40}") {
         if let Ok(table) = Table::parse(&text, "t.csv") {
             prop_assert!(table.column(&["e"]).map_or(true, |column| column.values.len() == table.lines.len()));
-            if let Ok(read) = table.into_matrix() {
+            if let Ok(read) = table.into_matrix([0, 0]) {
                 prop_assert!(!read.values.is_empty() && read.values.len() == read.rows * read.columns);
             }
         }
