@@ -2,7 +2,8 @@
 
 use crate::board::link::{Link, VideoLayout};
 use crate::config::{Config, nearest};
-use crate::cores::control::{Field, Register, RegisterPort};
+use crate::cores::control::standard::{TABLE_COMMIT, TABLE_KEY};
+use crate::cores::control::{Field, Register, RegisterMap, RegisterPort, Table};
 use crate::formats::{output, picture, tables};
 use crate::verilog::Port;
 use crate::{Error, Result};
@@ -104,6 +105,33 @@ fn change(registers: &[Register], target: &str, value: i64) -> Result<(Register,
     Ok((register, mask, (value << low_bit) as u32 & mask))
 }
 
+/// Refuses an access that would fail, where the bus acknowledges it all the same.
+fn check_access(
+    map: &RegisterMap,
+    port: &mut dyn RegisterPort,
+    address: u32,
+    write: bool,
+) -> Result<()> {
+    if !map.bus.wishbone().is_some_and(|style| style.acknowledge_always) {
+        return Ok(());
+    }
+    let holds = |table: &&Table| {
+        (table.address..table.address + 4 * table.contents.len() as u32).contains(&address)
+    };
+    let table = map.tables.iter().find(holds);
+    let needs_key = write && (table.is_some() || address == TABLE_COMMIT);
+    let reason = if table.is_none() && map.registers.iter().all(|at| at.address != address) {
+        "there is no register or table entry"
+    } else if !write && table.is_some_and(|table| table.domain.is_none()) {
+        "a large map cannot be read"
+    } else if needs_key && port.read(TABLE_KEY)? != map.signature() {
+        "a write needs the signature in `table_key`"
+    } else {
+        return Ok(());
+    };
+    Err(Error::failed(format!("address {address:#x} is refused: {reason}")))
+}
+
 fn show(register: &Register, word: u32) -> String {
     let field = |(field, label): (&Field, String)| {
         format!("{label} = {}", (word & field.mask()) >> field.low_bit)
@@ -144,12 +172,14 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
                 names.iter().map(|name| find(&registers, name)).collect::<Result<Vec<_>>>()?;
             link = connect()?;
             for register in if named.is_empty() { &registers } else { &named } {
+                check_access(map, &mut link, register.address, false)?;
                 lines.push(show(register, link.read(register.address)?));
             }
         }
         Some(Action::Write { register, value }) => {
             let (register, mask, bits) = change(&registers, register, *value)?;
             link = connect()?;
+            check_access(map, &mut link, register.address, true)?;
             // Writing back a sticky bit would clear it, so only settings are kept.
             let kept = register.setting_mask() & !mask;
             let word = if kept == 0 { bits } else { link.read(register.address)? & kept | bits };

@@ -6,6 +6,7 @@ mod board;
 mod choices;
 #[cfg(test)]
 mod configuration_space;
+mod control;
 pub(crate) mod crosstalk;
 mod devices;
 mod document;

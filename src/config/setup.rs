@@ -88,8 +88,7 @@ fn read_setup(root: &Section, kinds: &[(&str, Kind)]) -> Result<Arc<dyn Setup>> 
     }
 
     let control = root.child_or_empty("control")?;
-    let buses = [("none", Bus::None), ("axi4lite", Bus::Axi4Lite), ("wishbone", Bus::Wishbone)];
-    let bus = control.choice("bus", &buses, Bus::None)?;
+    let bus = super::control::read_bus(&control)?;
     let preload = control.flag("preload", true)?;
     if !preload && bus == Bus::None {
         return Err(

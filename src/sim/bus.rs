@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 /// Works through a queue of accesses. Call `drive` before each clock and `observe` after it.
 pub(crate) struct BusMaster {
     pins: BusPins,
+    dropped_address_bits: u32,
     /// Each address, with the word to write or none to read.
     queue: VecDeque<(u32, Option<u32>)>,
     /// AXI4-Lite has taken the address of the access at the head of the queue.
@@ -58,7 +59,7 @@ impl BusMaster {
                 },
                 vec![(pin("wstrb")?, 15), (pin("bready")?, 1), (pin("rready")?, 1)],
             ),
-            Bus::Wishbone => (
+            Bus::Wishbone(_) => (
                 BusPins::Wishbone {
                     address: pin("adr_i")?,
                     data: pin("dat_i")?,
@@ -71,10 +72,16 @@ impl BusMaster {
             ),
         };
         tied.into_iter().for_each(|(pin, value)| bench.set(pin, value));
-        Ok(Some(Self { pins, queue: VecDeque::new(), accepted: false, answers: Vec::new() }))
+        Ok(Some(Self {
+            pins,
+            dropped_address_bits: bus.dropped_address_bits(),
+            queue: VecDeque::new(),
+            accepted: false,
+            answers: Vec::new(),
+        }))
     }
 
-    /// Queues a write of `word`, or with none a read.
+    /// Queues a write of `word` to a byte address, or with none a read.
     pub(crate) fn push(&mut self, address: u32, word: Option<u32>) {
         self.queue.push_back((address, word));
     }
@@ -95,7 +102,7 @@ impl BusMaster {
                 }
             }
             BusPins::Wishbone { address, data, strobes, write, .. } => {
-                bench.set(*address, at);
+                bench.set(*address, at >> self.dropped_address_bits);
                 bench.set(*data, word.unwrap_or(0));
                 bench.set(*write, word.is_some());
                 strobes.iter().for_each(|pin| bench.set(*pin, offered));

@@ -2,7 +2,7 @@
 
 pub(crate) mod amlcd;
 mod amoled;
-mod bus;
+pub(crate) mod bus;
 mod exercise;
 pub(crate) mod gamma;
 pub(crate) mod pmoled;

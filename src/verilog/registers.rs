@@ -30,6 +30,13 @@ fn table_access(table: &Table) -> String {
     }
 }
 
+fn number_format(table: &Table) -> String {
+    match table.signed {
+        true => format!("Signed: two's complement in {} bits, with 0 above them.", table.width),
+        false => "Unsigned.".into(),
+    }
+}
+
 fn bits(low: u32, width: u32, signed: bool) -> String {
     let sign = if signed { ", signed" } else { "" };
     if width == 1 { format!("{low}") } else { format!("{}:{low}{sign}", low + width - 1) }
@@ -66,11 +73,13 @@ pub(crate) fn c_header(name: &str, map: &RegisterMap) -> String {
         let _ = writeln!(text, "#define {stem}_OFFSET UINT32_C({:#x})", table.address);
         let _ = writeln!(text, "#define {stem}_ENTRIES UINT32_C({})", table.contents.len());
         let _ = writeln!(text, "#define {stem}_BITS {}u", table.width);
+        let _ = writeln!(text, "/* {} */", number_format(table));
+        let _ = writeln!(text, "#define {stem}_SIGNED {}", u8::from(table.signed));
     }
     text + "\n#endif\n"
 }
 
-/// `NAME.svd`: one peripheral at address 0.
+/// `NAME.svd`: one peripheral at address 0, with interrupt 0.
 pub(crate) fn svd(name: &str, map: &RegisterMap) -> String {
     let mut registers = String::new();
     for register in map.finished() {
@@ -109,12 +118,13 @@ pub(crate) fn svd(name: &str, map: &RegisterMap) -> String {
             "        <register>\n          <dim>{}</dim><dimIncrement>4</dimIncrement>\n          <name>{}[%s]</name>\n          \
              <description>{} Needs the signature in TABLE_KEY.</description>\n          \
              <addressOffset>{:#x}</addressOffset>\n          <access>{}</access>\n          <resetMask>0</resetMask>\n          \
-             <fields><field><name>ENTRY</name><bitOffset>0</bitOffset><bitWidth>{}</bitWidth></field></fields>\n        </register>",
+             <fields><field><name>ENTRY</name><description>{}</description><bitOffset>0</bitOffset><bitWidth>{}</bitWidth></field></fields>\n        </register>",
             table.contents.len(),
             table.name.to_uppercase(),
             encode_text(&table.about),
             table.address,
             if table.domain.is_some() { "read-write" } else { "write-only" },
+            number_format(table),
             table.width
         );
     }

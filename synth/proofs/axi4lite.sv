@@ -22,11 +22,12 @@ module proof (
   );
 
   (* hierconn *) wire \dut.u_control.u_axi4lite_0.busy ;
-  (* hierconn *) wire \dut.u_control.request_start ;
-  (* hierconn *) wire \dut.u_control.request_write ;
-  (* hierconn *) wire [2:0] \dut.u_control.step ;
-  wire starting = \dut.u_control.request_start ;
-  wire serving = \dut.u_control.step != 0;
+  (* hierconn *) wire \dut.u_control.u_access_0.request_start ;
+  (* hierconn *) wire \dut.u_control.u_access_0.request_write ;
+  (* hierconn *) wire [2:0] \dut.u_control.u_access_0.step ;
+  (* hierconn *) wire \dut.u_control.u_access_0.request_done ;
+  wire starting = \dut.u_control.u_access_0.request_start ;
+  wire serving = \dut.u_control.u_access_0.step != 0;
 
   reg started = 0, writing, reading;
   reg [3:0] waited;
@@ -52,8 +53,9 @@ module proof (
       assert (waited < 10);
       // For the induction: the one access under way is in exactly one place.
       assert (3'd0 + awready + arready + starting + serving + bvalid + rvalid == \dut.u_control.u_axi4lite_0.busy );
-      assert (writing == (bvalid || ((starting || serving) && \dut.u_control.request_write )));
-      assert (reading == (rvalid || ((starting || serving) && !\dut.u_control.request_write )));
+      assert (writing == (bvalid || ((starting || serving) && \dut.u_control.u_access_0.request_write )));
+      assert (reading == (rvalid || ((starting || serving) && !\dut.u_control.u_access_0.request_write )));
+      assert (\dut.u_control.u_access_0.request_done == (\dut.u_control.u_access_0.step == 5));
       cover (bvalid && bresp == 0);
       cover (rvalid && rresp == 2);
     end

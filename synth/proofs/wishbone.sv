@@ -18,8 +18,9 @@ module proof (
 
   (* hierconn *) wire \dut.u_control.u_wishbone_0.busy ;
   (* hierconn *) wire \dut.u_control.u_wishbone_0.wanted ;
-  (* hierconn *) wire \dut.u_control.request_start ;
-  (* hierconn *) wire [2:0] \dut.u_control.step ;
+  (* hierconn *) wire \dut.u_control.u_access_0.request_start ;
+  (* hierconn *) wire [2:0] \dut.u_control.u_access_0.step ;
+  (* hierconn *) wire \dut.u_control.u_access_0.request_done ;
 
   reg started = 0;
   reg [3:0] waited;
@@ -34,8 +35,9 @@ module proof (
       if (ack || err) assert (cyc && stb && $past(waiting));
       assert (waited < 11);
       // For the induction: the one access under way is in exactly one place.
-      assert (2'd0 + \dut.u_control.request_start + (\dut.u_control.step != 0) == \dut.u_control.u_wishbone_0.busy );
+      assert (2'd0 + \dut.u_control.u_access_0.request_start + (\dut.u_control.u_access_0.step != 0) == \dut.u_control.u_wishbone_0.busy );
       if (\dut.u_control.u_wishbone_0.busy ) assert (\dut.u_control.u_wishbone_0.wanted && $past(waiting));
+      assert (\dut.u_control.u_access_0.request_done == (\dut.u_control.u_access_0.step == 5));
       cover (ack);
       cover (err);
     end

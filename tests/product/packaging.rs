@@ -59,7 +59,13 @@ fn every_kind_has_a_header_that_compiles_and_an_svd_that_agrees_with_it() {
             r#"from cmsis_svd.parser import SVDParser
 device = SVDParser.for_xml_file("rtl/demo.svd").get_device(xml_validation=True)
 print('#include "rtl/demo.h"')
+assert [interrupt.name for interrupt in device.peripherals[0].interrupts] == ["demo"]
 for register in device.peripherals[0].get_registers():
+    if register.address_offset >= 0x1000 and register.address_offset % 0x4000 == 0:
+        table = register.name.split("[")[0]
+        signed = register.fields[0].description.startswith("Signed")
+        assert signed == table.startswith("CROSSTALK"), table
+        print(f'_Static_assert(DEMO_{table}_SIGNED == {int(signed)}, "");')
     if register.address_offset < 0x1000:
         print(f'_Static_assert(DEMO_{register.name}_OFFSET == {register.address_offset}, "");')
         print(f'_Static_assert(DEMO_{register.name}_RESET == {register.reset_value}u, "");')
@@ -67,6 +73,7 @@ for register in device.peripherals[0].get_registers():
         );
         project.shell("python3 assertions.py > check.c; gcc -std=c11 -Wall -Wextra -pedantic -Werror -c check.c");
         assert!(project.read("check.c").contains("DEMO_SIZE_OFFSET == 32"));
+        assert_eq!(project.read("check.c").contains("_SIGNED == 1"), kind == "amoled");
     }
 }
 

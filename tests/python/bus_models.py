@@ -103,7 +103,9 @@ async def video_and_registers(dut):
     for name, register in board.registers.items():
         if register.address_offset < 0x1000:
             assert await board.read(name) == register.reset_value, name
-    assert (await board.bus.read(0x7F0, 4)).resp == AxiResp.SLVERR
+    gap = await board.bus.read(0x7F0, 4)
+    assert (gap.resp, gap.data) == (AxiResp.OKAY, bytes(4))
+    assert (await board.bus.read(0x7FF0, 4)).resp == AxiResp.SLVERR
     assert (await board.bus.write(0x7F0, bytes(4))).resp == AxiResp.SLVERR
 
     generator = random.Random(1)

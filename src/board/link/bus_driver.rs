@@ -16,6 +16,7 @@ pub(super) struct BusDriver {
     reachable: Wire<bool>,
     is_axi: Const<bool>,
     address_bits: Const,
+    dropped_address_bits: Const,
 }
 
 impl BusDriver {
@@ -29,6 +30,7 @@ impl BusDriver {
             reachable: Wire::default(),
             is_axi: Const::flag(map.bus == Bus::Axi4Lite),
             address_bits: Const::new(map.address_bits()),
+            dropped_address_bits: Const::new(map.bus.dropped_address_bits()),
         }
     }
 }
@@ -49,7 +51,7 @@ impl Logic for BusDriver {
         self.wb.cyc_i.next = self.offering_address.val();
         self.wb.stb_i.next = self.offering_address.val();
         self.wb.we_i.next = self.access.write.val();
-        self.wb.adr_i.next = self.access.address.val();
+        self.wb.adr_i.next = self.access.address.val() >> self.dropped_address_bits.val();
         self.wb.dat_i.next = self.access.data.val();
         self.wb.sel_i.next = 15;
 

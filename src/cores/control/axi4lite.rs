@@ -59,6 +59,7 @@ impl Logic for Axi4Lite {
         if self.port.awready.val() {
             self.request.write.next = true;
             self.request.partial.next = self.port.wstrb.val() != 15;
+            self.request.empty.next = !self.port.wstrb.val().any();
             self.request.address.next = self.port.awaddr.val() >> 2;
             self.request.data.next = self.port.wdata.val();
         } else if self.port.arready.val() {

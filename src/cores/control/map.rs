@@ -14,7 +14,27 @@ const FIRST_PAGE: u32 = 0x1_0000;
 pub(crate) enum Bus {
     None,
     Axi4Lite,
-    Wishbone,
+    Wishbone(WishboneStyle),
+}
+
+/// What a Wishbone master expects.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct WishboneStyle {
+    /// `adr_i` counts 32-bit words instead of bytes.
+    pub(crate) word_addresses: bool,
+    /// An access that fails ends with `ack_o` too, and `err_o` stays low.
+    pub(crate) acknowledge_always: bool,
+}
+
+impl Bus {
+    pub(crate) fn wishbone(self) -> Option<WishboneStyle> {
+        if let Self::Wishbone(style) = self { Some(style) } else { None }
+    }
+
+    /// The low bits of a byte address that the bus does not carry.
+    pub(crate) fn dropped_address_bits(self) -> u32 {
+        if self.wishbone().is_some_and(|style| style.word_addresses) { 2 } else { 0 }
+    }
 }
 
 /// The frame start at which a setting or a table changes.
@@ -65,6 +85,11 @@ impl Field {
     /// `control.setting[name]`, which changes at `domain`'s frame start.
     pub(crate) fn setting(name: &str, width: u32, value: i64, domain: Domain, about: &str) -> Self {
         Self::new(name, Access::Setting(Some(domain)), width, value, about)
+    }
+
+    /// `control.setting[name]`, which changes as soon as it is written.
+    pub(crate) fn immediate(name: &str, width: u32, value: i64, about: &str) -> Self {
+        Self::new(name, Access::Setting(None), width, value, about)
     }
 
     /// `control.status[name]`.
@@ -279,7 +304,15 @@ impl RegisterMap {
     pub(crate) fn address_bits(&self) -> u32 {
         let ends =
             self.tables.iter().map(|table| table.address + 4 * table.contents.len() as u32 - 1);
+        let ends = ends.chain(self.registers.iter().map(|register| register.address));
         if self.has_bus() { width_of(ends.max().unwrap_or(0)).max(20) } else { 0 }
+    }
+
+    /// Whether a setting or a table is of [`Domain::Refresh`].
+    pub(super) fn changes_at_refresh(&self) -> bool {
+        let mut fields = self.registers.iter().flat_map(|register| &register.fields);
+        fields.any(|field| field.access == Access::Setting(Some(Domain::Refresh)))
+            || self.tables.iter().any(|table| table.domain == Some(Domain::Refresh))
     }
 
     /// The small tables and where each starts in the memory that stages them, largest first so

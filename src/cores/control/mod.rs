@@ -11,20 +11,27 @@
 //!
 //! With no bus the same wiring holds, and the settings are constants.
 
+mod access;
 mod axi4lite;
+mod decoder;
+mod events;
+mod fields;
 mod lookup;
 mod map;
 mod plane;
 mod ports;
 mod programmer;
+mod readback;
+mod settings;
 pub(crate) mod standard;
 mod table_store;
 #[cfg(test)]
 mod tests;
+mod updates;
 mod wishbone;
 
 pub(crate) use lookup::{Lookup, MapWriter};
-pub(crate) use map::{Access, Bus, Domain, Field, Register, RegisterMap, Table};
+pub(crate) use map::{Access, Bus, Domain, Field, Register, RegisterMap, Table, WishboneStyle};
 pub(crate) use plane::ControlPlane;
 pub(crate) use ports::{AxiLitePort, FrameControl, TableLoad, WishbonePort};
 pub(crate) use programmer::{RegisterPort, TableSet};

@@ -3,7 +3,7 @@
 use super::{Bus, RegisterMap};
 use crate::hdl::prelude::*;
 
-/// An AXI4-Lite port with 32 bits of data. A write must enable all four bytes.
+/// An AXI4-Lite port with 32 bits of data. A write enables all four bytes or none.
 pub(crate) struct AxiLitePort<F: Kind, B: Kind> {
     pub(crate) awaddr: Signal<F>,
     pub(crate) awvalid: Signal<F, bool>,
@@ -59,7 +59,7 @@ impl<F: Kind, B: Kind> AxiLitePort<F, B> {
     }
 }
 
-/// A Wishbone B4 classic port with byte addresses. A write must select all four bytes.
+/// A Wishbone B4 classic port. A write selects all four bytes or none.
 pub(crate) struct WishbonePort<F: Kind, B: Kind> {
     pub(crate) cyc_i: Signal<F, bool>,
     pub(crate) stb_i: Signal<F, bool>,
@@ -75,12 +75,12 @@ bundle!(WishbonePort<F, B> { cyc_i, stb_i, we_i, adr_i, dat_i, sel_i } back { da
 
 impl<F: Kind, B: Kind> WishbonePort<F, B> {
     pub(crate) fn new(map: &RegisterMap) -> Self {
-        let present = map.bus == Bus::Wishbone;
+        let present = map.bus.wishbone().is_some();
         Self {
             cyc_i: flag(present),
             stb_i: flag(present),
             we_i: flag(present),
-            adr_i: word(map.address_bits(), present),
+            adr_i: word(map.address_bits() - map.bus.dropped_address_bits(), present),
             dat_i: word(32, present),
             sel_i: word(4, present),
             dat_o: word(32, present),
@@ -97,6 +97,8 @@ pub(super) struct Request<F: Kind, B: Kind> {
     pub(super) write: Signal<F, bool>,
     /// A write that does not enable all four bytes.
     pub(super) partial: Signal<F, bool>,
+    /// It enables none.
+    pub(super) empty: Signal<F, bool>,
     /// In words.
     pub(super) address: Signal<F>,
     pub(super) data: Signal<F>,
@@ -104,7 +106,7 @@ pub(super) struct Request<F: Kind, B: Kind> {
     pub(super) failed: Signal<B, bool>,
     pub(super) answer: Signal<B>,
 }
-bundle!(Request<F, B> { start, write, partial, address, data } back { done, failed, answer });
+bundle!(Request<F, B> { start, write, partial, empty, address, data } back { done, failed, answer });
 
 impl<F: Kind, B: Kind> Request<F, B> {
     pub(super) fn new(map: &RegisterMap) -> Self {
@@ -113,6 +115,7 @@ impl<F: Kind, B: Kind> Request<F, B> {
             start: flag(present),
             write: flag(present),
             partial: flag(present),
+            empty: flag(present),
             address: word(map.address_bits().saturating_sub(2), present),
             data: word(32, present),
             done: flag(present),
@@ -129,10 +132,29 @@ impl Request<Out, In> {
             start: self.start.registered(),
             write: self.write.registered(),
             partial: self.partial.registered(),
+            empty: self.empty.registered(),
             address: self.address.registered(),
             data: self.data.registered(),
             ..self
         }
+    }
+}
+
+/// A write on its way to every field; each picks out its own.
+pub(super) struct RegisterWrite<K: Kind> {
+    /// High for a clock: `data` belongs in the selected register, if there is one.
+    pub(super) now: Signal<K, bool>,
+    /// For each register, in order of address.
+    pub(super) selected: Lanes<Signal<K, bool>>,
+    pub(super) data: Signal<K>,
+}
+bundle!(RegisterWrite<K> { now, selected, data });
+
+impl<K: Kind> RegisterWrite<K> {
+    pub(super) fn new(map: &RegisterMap) -> Self {
+        let present = map.has_bus();
+        let selected = Lanes::new(if present { map.registers.len() } else { 0 }, flag(true));
+        Self { now: flag(present), selected, data: word(32, present) }
     }
 }
 

@@ -29,20 +29,15 @@ pub(super) const OTHER_INTERRUPT: u32 = 3;
 /// The version of this layout: major in the high half, minor in the low.
 const LAYOUT_VERSION: i64 = 0x0001_0000;
 
-/// Of each kind of field, the control plane serves these first ones itself.
-pub(super) const OWN_STATUS: usize = 1;
-pub(super) const OWN_EVENTS: usize = 7;
-/// The positions of the framing errors among the events.
-pub(super) const FRAMING_EVENTS: std::ops::Range<usize> = 2..6;
+/// The low bits of `error` that the video input sets.
+pub(super) const FRAMING_ERRORS: u32 = 4;
 
 impl RegisterMap {
     /// The standard registers for a panel of this `kind` that takes `format`.
     pub(crate) fn new(kind: &str, format: VideoFormat, bus: Bus, preload: bool) -> Self {
         let formats = format!("{kind} {}x{}x{};", format.columns, format.rows, format.channels);
         let mut map = Self { bus, preload, registers: Vec::new(), tables: Vec::new(), formats };
-        let immediate = |name, width, value, about| {
-            Field::new(name, Access::Setting(None), width, value, about)
-        };
+        let immediate = Field::immediate;
         let constant =
             |name, width, value, about| Field::new(name, Access::Constant, width, value, about);
         let event = |name, source, about| Field::new(name, Access::Event(source), 1, 0, about);

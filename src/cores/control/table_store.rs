@@ -4,6 +4,9 @@ use super::map::{PAGE_BITS, WINDOW_BITS};
 use super::{RegisterMap, Table, TableLoad};
 use crate::hdl::prelude::*;
 
+/// The most words that a converter from a wider bus reads in place of one.
+const WIDEST_BUS_WORDS: usize = 4;
+
 /// Stages the small tables, copies them to the banks that are not in use, and passes writes on to
 /// the large maps.
 ///
@@ -20,6 +23,8 @@ pub(super) struct TableStore {
     /// Where `address` points, two clocks after it.
     pub(super) in_table: Output<bool>,
     pub(super) in_map: Output<bool>,
+    /// It is in a small table, or in the rest of the wide word that holds the last entry.
+    pub(super) readable: Output<bool>,
     /// A clock's pulse. No write may come while `copying`.
     pub(super) write: Input<bool>,
     /// A clock's pulse. `entry` has the word two clocks later.
@@ -38,6 +43,7 @@ pub(super) struct TableStore {
     table_hit: Named<Reg<bool>>,
     table_page: Named<Const>,
     table_entries: Named<Const>,
+    table_span: Named<Const>,
     table_start: Named<Const>,
     map_hit: Named<Reg<bool>>,
     map_window: Named<Const>,
@@ -86,6 +92,7 @@ impl TableStore {
             data: Input::new(32),
             in_table: Output::flag(),
             in_map: Output::flag(),
+            readable: Output::flag(),
             write: Input::default(),
             read: Input::default(),
             entry: Output::data(width),
@@ -107,6 +114,7 @@ impl TableStore {
                 .collect(),
             table_page: small(|table, _| table.address as usize >> (PAGE_BITS + 2)),
             table_entries: small(|table, _| table.contents.len()),
+            table_span: small(|table, _| table.contents.len().next_multiple_of(WIDEST_BUS_WORDS)),
             table_start: small(|_, start| start),
             map_hit: maps.iter().map(|table| (table.name.clone(), Reg::default())).collect(),
             map_window: large(|table| table.address as usize >> (WINDOW_BITS + 2)),
@@ -130,7 +138,13 @@ impl Logic for TableStore {
     fn update(&mut self) {
         comment!("Stages the small tables and copies them to their idle banks.");
         self.any_table.next = false;
+        self.readable.next = false;
         for i in 0..self.table_hit.len() {
+            if self.address.val() >> self.page_bits.val() == self.table_page[i].val()
+                && self.address.val() & ((1 << self.page_bits.val()) - 1) < self.table_span[i].val()
+            {
+                self.readable.next = true;
+            }
             self.table_hit[i].next = self.address.val() >> self.page_bits.val()
                 == self.table_page[i].val()
                 && self.address.val() & ((1 << self.page_bits.val()) - 1)

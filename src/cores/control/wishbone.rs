@@ -1,7 +1,7 @@
 //! The Wishbone adapter.
 
 use super::ports::Request;
-use super::{RegisterMap, WishbonePort};
+use super::{RegisterMap, WishbonePort, WishboneStyle};
 use crate::hdl::prelude::*;
 
 /// Serves Wishbone B4 classic cycles. A cycle that the master gives up is completed inside and
@@ -16,10 +16,13 @@ pub(super) struct Wishbone {
     acknowledged: Reg<bool>,
     refused: Reg<bool>,
     strobed: Wire<bool>,
+    /// Of `adr_i`, below the word's address.
+    byte_bits: Const,
+    acknowledge_always: Const<bool>,
 }
 
 impl Wishbone {
-    pub(super) fn new(map: &RegisterMap) -> Self {
+    pub(super) fn new(map: &RegisterMap, style: WishboneStyle) -> Self {
         let port = WishbonePort::<In, Out>::new(map);
         Self {
             port: WishbonePort { dat_o: port.dat_o.registered(), ..port },
@@ -29,6 +32,8 @@ impl Wishbone {
             acknowledged: Reg::default(),
             refused: Reg::default(),
             strobed: Wire::default(),
+            byte_bits: Const::new(2 - map.bus.dropped_address_bits()),
+            acknowledge_always: Const::flag(style.acknowledge_always),
         }
     }
 }
@@ -50,7 +55,8 @@ impl Logic for Wishbone {
             self.request.start.next = true;
             self.request.write.next = self.port.we_i.val();
             self.request.partial.next = self.port.we_i.val() && self.port.sel_i.val() != 15;
-            self.request.address.next = self.port.adr_i.val() >> 2;
+            self.request.empty.next = !self.port.sel_i.val().any();
+            self.request.address.next = self.port.adr_i.val() >> self.byte_bits.val();
             self.request.data.next = self.port.dat_i.val();
         }
 
@@ -60,8 +66,12 @@ impl Logic for Wishbone {
             self.busy.next = false;
             self.port.dat_o.next = self.request.answer.val();
             if self.wanted.val() && self.strobed.val() {
-                self.acknowledged.next = !self.request.failed.val();
-                self.refused.next = self.request.failed.val();
+                if self.acknowledge_always.val() {
+                    self.acknowledged.next = true;
+                } else {
+                    self.acknowledged.next = !self.request.failed.val();
+                    self.refused.next = self.request.failed.val();
+                }
             }
         }
     }

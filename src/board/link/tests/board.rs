@@ -164,7 +164,7 @@ fn registers_tables_and_pictures_pass_over_a_clean_line() {
     assert!(desk.link("read size", true).unwrap().contains("0x00100014"));
     desk.link("write interrupt_enable 0b101", true).unwrap();
     assert!(desk.link("read 0xC", true).unwrap().contains("0x00000005"));
-    assert!(desk.link("read 0x40", true).unwrap_err().to_string().contains("refused"));
+    assert!(desk.link("read 0x4000", true).unwrap_err().to_string().contains("refused"));
     assert!(
         desk.link("write 0x1000000C 0", true).is_err(),
         "an address beyond the bus must not wrap"
@@ -173,6 +173,18 @@ fn registers_tables_and_pictures_pass_over_a_clean_line() {
     assert!(desk.link("read", true).unwrap().contains("bypass = 1"));
     desk.link("write control.bypass 0", true).unwrap();
     desk.check_tables(&text);
+}
+
+#[test]
+fn a_bus_of_words_that_always_acknowledges_still_has_its_refusals() {
+    let options = "word_addresses = true\nacknowledge_always = true\n[board]";
+    let mut desk = Desk::new(&amoled("wishbone", "").replace("[board]", options));
+    assert!(desk.link("read size", true).unwrap().contains("0x00100014"));
+    for (line, reason) in [("write 0x40 1", "no register"), ("write 0x10004 1", "table_key")] {
+        assert!(desk.link(line, true).unwrap_err().to_string().contains(reason));
+    }
+    desk.link("write interrupt_enable 5", true).unwrap();
+    assert!(desk.link("read 0xC", true).unwrap().contains("0x00000005"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The control plane inside a whole controller, through both buses.
 
+mod alone;
+
 use super::standard::*;
 use super::{RegisterPort, TableSet};
 use crate::engine::cosim;
@@ -39,7 +41,10 @@ fn check_every_register(bus: &str) -> Rig {
     }
     let table = &TableSet::of(map).tables[4];
     let end = table.address + 4 * table.words.len() as u32;
-    for address in [SIZE + 4, 0xFFFC, end, 0xF_FFFC] {
+    for gap in [SIZE + 4, 0xFFC] {
+        assert!(rig.read(gap) == Ok(0) && rig.write(gap, 1).is_err(), "{gap:#x}");
+    }
+    for address in [0x1000, 0xFFFC, end, 0xF_FFFC] {
         assert!(rig.read(address).is_err() && rig.write(address, 1).is_err(), "{address:#x}");
     }
 
@@ -174,5 +179,24 @@ fn no_bus_leaves_no_bus_logic() {
     let sources = Rig::new(&plan(6, 4, 3, "")).unwrap().bench.sources();
     for word in ["s_axi_", "wb_", "irq", "request", "tables_", "written"] {
         assert!(sources.modules.iter().all(|source| !source.text.contains(word)), "{word}");
+    }
+}
+
+#[test]
+fn wishbone_s_options_serve_a_whole_controller_and_need_that_bus() {
+    let options = "word_addresses = true\nacknowledge_always = true";
+    let plan = on_bus("wishbone", "", &format!("preload = false\n{options}"));
+    let mut rig = Rig::new(&plan).unwrap();
+    rig.start(&plan).unwrap();
+    let frame = noise(&plan, 1);
+    rig.send(&frame);
+    assert_eq!(drain(&mut rig)[0].to_frame(plan.common.format).unwrap(), plan.apply(&frame, None));
+    assert_eq!((rig.read(0xF_FFFC), rig.write(0xF_FFFC, 1)), (Ok(0), Ok(())));
+
+    for option in options.lines() {
+        let panel = "[panel]\nkind = 'amoled'\ncolumns = 2\nrows = 2";
+        let text = format!("{panel}\n[control]\nbus = 'axi4lite'\n{option}");
+        let error = crate::config::Config::parse(&text).unwrap_err();
+        assert!(error.to_string().contains("only to `bus = \"wishbone\"`"), "{error}");
     }
 }
