@@ -8,9 +8,10 @@ mod trim;
 
 use super::{Section, Sections, Setup, StageReader, gamma};
 use crate::Result;
+use crate::cores::control::Bus;
 use crate::cores::outputs::lcd::LcdPlan;
 use crate::cores::outputs::lcd::driver::{
-    Current, Grid, Inversion, Ramp, Sampling, Settings, TimeTable, Timing,
+    Blanking, Current, Grid, Inversion, Ramp, Sampling, Settings, TimeTable, Timing,
 };
 use crate::hdl::RamStyle;
 use crate::panel::amlcd::Panel;
@@ -68,6 +69,7 @@ fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
     let extra =
         calibration.as_ref().map_or(0, |stage| usize::from(stage.trim_lines().after_frames));
     let clock_mhz = fit_line(&section, &mut source, common.clock_mhz, common.format.rows + extra)?;
+    read_timeout(&section, &mut source, clock_mhz)?;
     let output = LcdPlan { source, calibration, ramp, clock_mhz, notes };
     let plan = Controller::new(common, Vec::new(), output);
     Ok(AmlcdSetup { plan, panel, gamma, sections: Sections::default() })
@@ -123,6 +125,8 @@ fn read_source(
             panel.curve.volts_for(light)
         }),
     };
+    let (negative, entry) = ramp.blank(grid);
+    let blanking = Blanking { negative, entry, after_lines: 0, possible: common.bus != Bus::None };
     let settings = Settings {
         format,
         grey_bits,
@@ -133,8 +137,23 @@ fn read_source(
         swap_frames,
         table,
         table_style,
+        blanking,
     };
     Ok((settings, ramp))
+}
+
+/// `blank_after_ms`, rounded up to whole lines.
+fn read_timeout(section: &Section, source: &mut Settings, clock_mhz: f64) -> Result<()> {
+    let line_ms = source.line_clocks() as f64 / clock_mhz / 1e3;
+    let lines = (section.number("blank_after_ms", 0.0..=60_000.0, 0.0)? / line_ms).ceil();
+    if lines > Blanking::MOST_LINES.into() {
+        let most = (line_ms * f64::from(Blanking::MOST_LINES)).floor();
+        let reason = format!("must be at most {most}, which is {} lines", Blanking::MOST_LINES);
+        return Err(section.error("blank_after_ms", reason));
+    }
+    source.blanking.after_lines = lines as u32;
+    source.blanking.possible |= lines > 0.0;
+    Ok(())
 }
 
 /// Stretches the line to the time that the file asks for, if it asks, and returns the clock in MHz.

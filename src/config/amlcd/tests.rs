@@ -33,7 +33,7 @@ fn with_file(more: &str, contents: &str) -> Result<AmlcdSetup> {
 
 #[test]
 fn defaults_suit_every_size_grid_and_mode() {
-    for size in [[1, 1, 1], [2, 1, 3], [1920, 1080, 3]] {
+    for size in [[2, 2, 1], [2, 2, 3], [1920, 1080, 3]] {
         for time_bits in 1..=14 {
             for mode in ["content", "slot", "pixel", "column", "row"] {
                 let more =
@@ -75,6 +75,24 @@ fn settings_that_cannot_work_are_refused() {
     ] {
         assert_refused(AmlcdSetup::of([4, 4, 1], more), &[words]);
     }
+}
+
+#[test]
+fn a_calibration_that_leaves_no_picture_is_refused() {
+    let with = |size, keys| AmlcdSetup::of(size, &format!("[calibration]\n{keys}"));
+    for (size, keys) in [
+        ([4, 4, 1], "mode = 'column'\nloops = 'group'\ngroup_size = 1"),
+        ([4, 4, 3], "mode = 'column'\nloops = 'group'\ngroup_size = 3"),
+        ([2, 4, 3], "mode = 'column'\nloops = 'averaged'"),
+        ([1, 4, 3], "mode = 'column'"),
+        ([4, 1, 1], "mode = 'row'"),
+        ([4, 1, 1], "mode = 'pixel'\nloops = 'column'"),
+    ] {
+        assert_refused(with(size, keys), &["would give up every"]);
+    }
+    with([4, 4, 3], "mode = 'column'\nloops = 'group'\ngroup_size = 4").unwrap();
+    with([4, 2, 1], "mode = 'pixel'\nloops = 'column'").unwrap();
+    with([1, 1, 1], "").unwrap();
 }
 
 #[test]

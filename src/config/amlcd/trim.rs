@@ -5,6 +5,7 @@ use crate::Result;
 use crate::config::Section;
 use crate::cores::outputs::lcd::driver::{self, Current, Sampling};
 use crate::cores::outputs::lcd::trim::{Mode, Settings};
+use crate::cores::video::VideoFormat;
 
 const MOST_LEVELS: usize = 8;
 
@@ -40,11 +41,6 @@ pub(super) fn read(section: &Section, driver: &driver::Settings) -> Result<Setti
         ("averaged", Loops::Averaged),
     ];
     let loops = section.choice("loops", &arrangements, Loops::Single)?;
-    if mode == Mode::Column && loops == Loops::Column {
-        let reason =
-            "with mode \"column\" this would give up every column; use mode \"row\" or \"slot\"";
-        return Err(section.error("loops", reason));
-    }
     let electrodes = driver.format.electrodes();
     let group_size = section.integer("group_size", 1..=65_536, 16)?;
     let group_size = match loops {
@@ -53,7 +49,7 @@ pub(super) fn read(section: &Section, driver: &driver::Settings) -> Result<Setti
         Loops::Column => 1,
     };
     let comparators = [("dead_band", true), ("single", false)];
-    Ok(Settings {
+    let settings = Settings {
         mode,
         sensed: match loops {
             Loops::Averaged => averaged(section, mode, electrodes)?,
@@ -67,7 +63,32 @@ pub(super) fn read(section: &Section, driver: &driver::Settings) -> Result<Setti
         trim_bits: section.integer("trim_bits", 6..=16, 12)?,
         dead_band: section.choice("comparators", &comparators, true)?,
         comparator_test: section.flag("comparator_test", true)?,
-    })
+    };
+    leaves_a_picture(section, &settings, driver.format)?;
+    Ok(settings)
+}
+
+/// Refuses settings under which every pixel would show the level. A sensed electrode gives up its
+/// whole pixel, with all of its colours.
+fn leaves_a_picture(section: &Section, settings: &Settings, format: VideoFormat) -> Result<()> {
+    let mut columns: Vec<_> = settings.sensed.iter().map(|at| at / format.channels).collect();
+    columns.dedup();
+    let (every_column, one_row) = (columns.len() == format.columns, format.rows == 1);
+    let reason = match settings.mode {
+        Mode::Column if every_column => {
+            "every column has a sensed electrode, so \"column\" would give up every column. Sense \
+             fewer (`loops`, `group_size`, `sensed`), or use \"slot\""
+        }
+        Mode::Pixel if every_column && one_row => {
+            "every column of the only row has a sensed electrode, so \"pixel\" would give up every \
+             pixel. Sense fewer (`loops`, `group_size`, `sensed`), or use \"slot\""
+        }
+        Mode::Row if one_row => {
+            "the panel has one row, so \"row\" would give up every row. Use \"slot\""
+        }
+        _ => return Ok(()),
+    };
+    Err(section.error("mode", reason))
 }
 
 fn one_per_group(section: &Section, group_size: usize, electrodes: usize) -> Result<Vec<usize>> {

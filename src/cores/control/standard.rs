@@ -48,7 +48,7 @@ impl RegisterMap {
                 "enable",
                 1,
                 preload.into(),
-                "While 0, no new frame is taken and a driven panel goes dark.",
+                "While 0, no new frame is taken and a driven panel goes dark; an LCD gets 0 V.",
             )
             .at(ENABLE),
             immediate(

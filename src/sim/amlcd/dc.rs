@@ -4,7 +4,7 @@ use super::display::Display;
 use crate::config::AmlcdSetup;
 use crate::cores::control::Bus;
 use crate::cores::outputs::lcd::LcdPlan;
-use crate::cores::outputs::lcd::driver::{Grid, Settings, Timing};
+use crate::cores::outputs::lcd::driver::{Blanking, Grid, Settings, Timing};
 use crate::cores::video::VideoFormat;
 use crate::panel::amlcd::Panel;
 use crate::pipeline::{Common, Controller};
@@ -44,8 +44,9 @@ pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> R
         padding_clocks: 0,
     };
     let grid = Grid { ticks_per_clock: TICKS_PER_CLOCK, ..source.grid };
+    let blanking = Blanking { after_lines: 0, possible: false, ..source.blanking };
     let output = LcdPlan {
-        source: Settings { format, grid, timing, swap_frames, ..source.clone() },
+        source: Settings { format, grid, timing, swap_frames, blanking, ..source.clone() },
         calibration: None,
         ramp: *ramp,
         clock_mhz: clock_mhz / slower as f64,

@@ -119,7 +119,7 @@ impl Display {
     }
 
     /// Runs one clock, and returns the row whose gate is on.
-    fn step(&mut self) -> Option<usize> {
+    pub(super) fn step(&mut self) -> Option<usize> {
         self.rig.step();
         let bench = &self.rig.bench;
         if bench.is_high(self.frame_start) {

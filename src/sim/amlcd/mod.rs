@@ -1,5 +1,7 @@
 //! `sim` for an active-matrix LCD: the source driver and its loop, closed through the panel model.
 
+#[cfg(test)]
+mod blanking_tests;
 mod dc;
 mod display;
 mod figures;

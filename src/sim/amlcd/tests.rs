@@ -43,7 +43,7 @@ fn every_mode_locks_within_64_samples_and_follows_a_slow_drift() {
             {
                 let setup = setup(
                     2,
-                    1,
+                    if mode == "row" { 2 } else { 1 },
                     &format!(
                         "current = '{current}'\n[calibration]\nmode = '{mode}'\ncomparators = '{comparators}'\n\
                      [lcd]\ncurrent_error_percent = {error}\nsink_error_percent = {}\n\

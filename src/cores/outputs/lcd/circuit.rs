@@ -111,6 +111,11 @@ impl Logic for Lcd {
         self.reader.enable.next = self.setting["enable"].val().any();
         self.reader.inversion.next = self.setting["inversion"].val();
         self.reader.swap_pairs.next = self.setting["swap_pairs"].val();
+        self.reader.blank_negative.next = self.setting["blank_negative"].val().any();
+        self.reader.blank_after_lines.next = self.setting["blank_after_lines"].val();
+        self.status["blanked"].next = self.reader.blanked.val().into();
+        self.mapper.blank.next = self.reader.line.blank.val();
+        self.mapper.blank_entry.next = self.setting["blank_entry"].val();
         self.reader.taken.next = self.sequencer.start.val();
 
         Wires::join(&mut self.tables, &mut self.mapper.tables);

@@ -70,7 +70,10 @@ fn every_variant_drives_the_lines_of_its_model() {
         for (size, pauses) in
             [([1, 1, 1], 0.0), ([1, 2, 3], 0.5), ([5, 5, 3], 0.0), ([9, 3, 1], 0.8)]
         {
-            run_against_model(&plan(size, more), pauses);
+            match AmlcdSetup::of(size, &format!("[source]\ntime_bits = 6\n{more}")) {
+                Ok(setup) => _ = run_against_model(&setup.plan, pauses),
+                Err(error) => assert!(size[0] == 1 && error.to_string().contains("give up every")),
+            }
         }
     }
 }
@@ -78,7 +81,7 @@ fn every_variant_drives_the_lines_of_its_model() {
 #[test]
 #[ignore = "needs iverilog and verilator"]
 fn every_variant_equals_its_verilog() {
-    for (more, size) in VARIANTS.iter().zip([[3, 3, 3], [1, 1, 1], [4, 2, 1]].iter().cycle()) {
+    for (more, size) in VARIANTS.iter().zip([[3, 3, 3], [1, 2, 1], [4, 2, 1]].iter().cycle()) {
         cosim::check(&run_against_model(&plan(*size, more), 0.3).rig.bench);
     }
 }
@@ -187,7 +190,7 @@ fn registers_show_freeze_and_clear_the_trims() {
 #[test]
 fn the_comparators_are_read_on_exactly_the_promised_clock() {
     let plan =
-        plan([1, 1, 1], "[calibration]\nmode = 'pixel'\nsample_clocks = 3\ncomparator_clocks = 5");
+        plan([2, 1, 1], "[calibration]\nmode = 'pixel'\nsample_clocks = 3\ncomparator_clocks = 5");
     for delay in 1..9 {
         let mut monitor = Monitor::new(&plan);
         monitor.rig.send(&noise(&plan, 1));

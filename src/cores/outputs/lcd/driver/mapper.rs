@@ -23,6 +23,9 @@ const GATE_PIECE_BITS: u32 = 7;
 pub(crate) struct Mapper {
     pub(crate) tables: TableLoad<In>,
     pub(crate) subpixels: Subpixels<In>,
+    /// While high, every subpixel gets `blank_entry`. It holds until the line's last has left.
+    pub(crate) blank: Input<bool>,
+    pub(crate) blank_entry: Input,
     /// The subpixel's entry, a fixed number of clocks later. All straight from registers.
     pub(crate) valid: Output<bool>,
     pub(crate) last: Output<bool>,
@@ -77,6 +80,8 @@ impl Mapper {
         Self {
             tables: TableLoad::new(map),
             subpixels: Subpixels::new(settings),
+            blank: Input::default().only_if(settings.blanking.possible),
+            blank_entry: Input::new(width).only_if(settings.blanking.possible),
             valid: Output::default(),
             last: Output::default(),
             electrode: Output::new(electrode_bits),
@@ -126,6 +131,9 @@ impl Logic for Mapper {
             } else {
                 self.found[i].next = self.found[i - 1].val();
             }
+        }
+        if self.blank.val() {
+            self.found[self.last_piece.index()].next = self.blank_entry.val();
         }
         self.time.next = self.found[self.last_piece.index()].val();
         self.step.next = self.found[self.last_piece.index()].val() >> self.time_bits.val();

@@ -16,12 +16,13 @@ mod settings;
 mod table;
 #[cfg(test)]
 mod tests;
+mod watchdog;
 
 pub(crate) use bank::ColumnBank;
 pub(crate) use mapper::Mapper;
 pub(crate) use reader::{LineReader, TrimLines};
 pub(crate) use sequencer::Sequencer;
-pub(crate) use settings::{Current, Grid, Inversion, Sampling, Settings, Timing};
+pub(crate) use settings::{Blanking, Current, Grid, Inversion, Sampling, Settings, Timing};
 pub(crate) use table::{Entry, Ramp, TimeTable};
 
 use crate::hdl::prelude::*;
@@ -32,8 +33,10 @@ pub(crate) struct Line<K: Kind> {
     pub(crate) last_row: Signal<K, bool>,
     /// It is no row, but a calibration line with every gate off.
     pub(crate) trim_line: Signal<K, bool>,
+    /// It writes 0 V to its row, whatever its greys.
+    pub(crate) blank: Signal<K, bool>,
 }
-bundle!(Line<K> { row, last_row, trim_line });
+bundle!(Line<K> { row, last_row, trim_line, blank });
 
 impl<K: Kind> Line<K> {
     pub(crate) fn new(settings: &Settings) -> Self {
@@ -41,6 +44,7 @@ impl<K: Kind> Line<K> {
             row: Signal::up_to(settings.format.rows - 1),
             last_row: Signal::default(),
             trim_line: Signal::default(),
+            blank: Signal::default().only_if(settings.blanking.possible),
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::hdl::prelude::*;
 pub(super) struct Polarity {
     pub(super) inversion: Input,
     pub(super) swap_pairs: Input,
+    pub(super) blank_negative: Input<bool>,
     /// One clock, at least two after the last.
     pub(super) new_frame: Input<bool>,
     /// One clock: a trim line is done with.
@@ -35,6 +36,7 @@ impl Polarity {
         Self {
             inversion: Input::new(3),
             swap_pairs: Input::new(SWAP_BITS),
+            blank_negative: Input::default().only_if(settings.blanking.possible),
             new_frame: Input::default(),
             trim_line_taken: Input::default(),
             line: Line::new(settings),
@@ -73,6 +75,9 @@ impl Logic for Polarity {
         if self.line.trim_line.val() {
             self.negative[0].next = self.trim_line_negative.val();
             self.negative[1].next = self.trim_line_negative.val();
+        } else if self.line.blank.val() {
+            self.negative[0].next = self.blank_negative.val();
+            self.negative[1].next = self.blank_negative.val();
         } else {
             self.negative[0].next = self.row_negative.val();
             self.negative[1].next = self.row_negative.val() ^ self.inversion.val().get_bit(1);

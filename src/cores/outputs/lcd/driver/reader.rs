@@ -1,7 +1,8 @@
 //! From pixels to whole lines of subpixels.
 
 use super::polarity::Polarity;
-use super::settings::SWAP_BITS;
+use super::settings::{SWAP_BITS, TIMEOUT_BITS};
+use super::watchdog::Watchdog;
 use super::{Line, Settings, Subpixels};
 use crate::cores::video::Pixels;
 use crate::hdl::prelude::*;
@@ -29,6 +30,9 @@ states! {
 /// ```
 ///
 /// A short line is filled up with black. A line that a new frame interrupts is dropped.
+///
+/// When the [`Watchdog`] asks and no pixel is at hand, a blank line is made for every row. What is
+/// left of a frame that this interrupts is dropped when it comes.
 #[derive(LogicBlock)]
 pub(crate) struct LineReader {
     /// A pixel is admitted on this edge, and is on `pixels` on the next clock.
@@ -38,10 +42,15 @@ pub(crate) struct LineReader {
     pub(crate) room: Output<bool>,
     /// Nothing is waiting that needs the tables or the settings. From two registers.
     pub(crate) drained: Output<bool>,
-    /// While low, no trim line is begun.
+    /// While low, no trim line is begun, and the panel is blanked once the pixels run out.
     pub(crate) enable: Input<bool>,
     pub(crate) inversion: Input,
     pub(crate) swap_pairs: Input,
+    pub(crate) blank_negative: Input<bool>,
+    /// Line times without video after which the panel is blanked; 0 is never.
+    pub(crate) blank_after_lines: Input,
+    /// No picture is on the panel. Registered.
+    pub(crate) blanked: Output<bool>,
     /// One clock: the line's current has started, so the next may be read.
     pub(crate) taken: Input<bool>,
     /// All registered. `negative` is for the even and the odd electrodes, and holds like `line`.
@@ -51,7 +60,11 @@ pub(crate) struct LineReader {
     credit: Credit,
     queue: Fifo,
     polarity: Polarity,
+    watchdog: Vec<Watchdog>,
     state: Reg<Reading>,
+    /// From a blanking to the next frame's start.
+    discarding: Reg<bool>,
+    starved: Wire<bool>,
     /// Trim lines to come, less one: negative when there is none.
     trim_lines_left: Reg,
     electrode: Reg,
@@ -73,7 +86,7 @@ pub(crate) struct LineReader {
 
 impl LineReader {
     pub(crate) fn new(settings: &Settings, trim_lines: TrimLines) -> Self {
-        let format = settings.format;
+        let (format, blanks) = (settings.format, settings.blanking.possible);
         Self {
             admit: Input::default(),
             pixels: Pixels::new(format, settings.grey_bits),
@@ -82,18 +95,25 @@ impl LineReader {
             enable: Input::default(),
             inversion: Input::new(3),
             swap_pairs: Input::new(SWAP_BITS),
+            blank_negative: Input::default().only_if(blanks),
+            blank_after_lines: Input::new(TIMEOUT_BITS).only_if(blanks),
+            blanked: Output::default().only_if(blanks),
             taken: Input::default(),
             subpixels: Subpixels::registered(settings),
             line: Line {
                 row: Output::up_to(format.rows - 1).registered(),
                 last_row: Output::flag(),
                 trim_line: Output::flag(),
+                blank: Output::flag().only_if(blanks),
             },
             negative: Lanes::new(2, Output::default()),
             credit: Credit::new(QUEUE_DEPTH),
             queue: Fifo::new(QUEUE_DEPTH, format.channels, settings.grey_bits, 2),
             polarity: Polarity::new(settings),
+            watchdog: Vec::from_iter(blanks.then(|| Watchdog::new(settings))),
             state: Reg::default(),
+            discarding: Reg::default().only_if(blanks),
+            starved: Wire::default().only_if(blanks),
             trim_lines_left: Reg::new(signed_width(trim_lines.at_startup))
                 .signed()
                 .resets_to(trim_lines.at_startup as i64 - 1),
@@ -124,8 +144,9 @@ impl Logic for LineReader {
         self.starts_frame.next = self.queue.valid.val() && self.queue.tag.val().get_bit(0);
         self.accepts.next = self.state.val() == Reading::Fetch
             && (self.fresh.val() || !self.queue.tag.val().get_bit(0));
-        self.queue.ready.next =
-            self.accepts.val() && self.channel.val().get_bit(self.last_channel.val());
+        self.queue.ready.next = (self.accepts.val()
+            && self.channel.val().get_bit(self.last_channel.val()))
+            || (self.discarding.val() && self.queue.valid.val() && !self.starts_frame.val());
         self.credit.spend.next = self.admit.val();
         self.credit.refund.next = self.queue.valid.val() && self.queue.ready.val();
         self.room.next = self.credit.room.val();
@@ -138,7 +159,9 @@ impl Logic for LineReader {
 
         self.polarity.inversion.next = self.inversion.val();
         self.polarity.swap_pairs.next = self.swap_pairs.val();
+        self.polarity.blank_negative.next = self.blank_negative.val();
         self.polarity.new_frame.next = self.state.val() == Reading::Idle
+            && !self.line.blank.val()
             && self.trim_lines_left.val() < 0
             && self.starts_frame.val();
         self.polarity.trim_line_taken.next = self.taken.val() && self.line.trim_line.val();
@@ -171,13 +194,18 @@ impl Logic for LineReader {
         }
 
         self.line.last_row.next = self.line.row.val() == self.last_row.val();
-        if self.state.val() == Reading::Idle {
+        if self.line.blank.val() && self.state.val() == Reading::Idle {
+            self.state.next = Reading::Open;
+        } else if self.state.val() == Reading::Idle {
             self.line.trim_line.next = self.trim_lines_left.val() >= 0;
             if self.polarity.new_frame.val() {
                 self.line.row.next = 0;
+                self.discarding.next = false;
             }
             if (self.trim_lines_left.val() >= 0 && self.enable.val())
-                || (self.trim_lines_left.val() < 0 && self.queue.valid.val())
+                || (self.trim_lines_left.val() < 0
+                    && self.queue.valid.val()
+                    && (!self.discarding.val() || self.starts_frame.val()))
             {
                 self.state.next = Reading::Open;
             }
@@ -187,7 +215,7 @@ impl Logic for LineReader {
             self.fresh.next = true;
             self.channel.next = 1;
             self.state.next = Reading::Fetch;
-            if self.line.trim_line.val() {
+            if self.line.trim_line.val() || self.line.blank.val() {
                 self.state.next = Reading::Pad;
             }
         } else if self.state.val() == Reading::Full {
@@ -197,6 +225,8 @@ impl Logic for LineReader {
                     self.trim_lines_left.next = self.trim_lines_left.val() - 1;
                 } else if !self.line.last_row.val() {
                     self.line.row.next = self.line.row.val() + 1;
+                } else if self.line.blank.val() {
+                    self.line.blank.next = false;
                 } else if self.trim_line_after_frames.val() {
                     self.trim_lines_left.next = 0;
                 }
@@ -207,6 +237,27 @@ impl Logic for LineReader {
             self.state.next = Reading::Pad;
         } else if self.starts_frame.val() && !self.emits.val() {
             self.state.next = Reading::Idle;
+        }
+
+        for i in 0..self.watchdog.len() {
+            self.watchdog[i].enable.next = self.enable.val();
+            self.watchdog[i].timeout.next = self.blank_after_lines.val();
+            self.watchdog[i].taken.next = self.taken.val();
+            Wires::join(&mut self.line, &mut self.watchdog[i].line);
+            self.blanked.next = self.watchdog[i].blanked.val();
+            if self.state.val() == Reading::Idle && self.trim_lines_left.val() >= 0 {
+                self.starved.next = !self.enable.val();
+            } else {
+                self.starved.next = !self.queue.valid.val()
+                    && (self.state.val() == Reading::Idle || self.state.val() == Reading::Fetch);
+            }
+            if self.watchdog[i].due.val() && self.starved.val() && !self.line.blank.val() {
+                self.state.next = Reading::Idle;
+                self.line.blank.next = true;
+                self.line.trim_line.next = false;
+                self.line.row.next = 0;
+                self.discarding.next = true;
+            }
         }
     }
 }

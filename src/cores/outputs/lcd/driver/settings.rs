@@ -1,12 +1,14 @@
 //! What a source driver is built for, and the timing of one line.
 
-use super::{Mapper, TimeTable};
+use super::{Entry, Mapper, TimeTable};
 use crate::cores::control::{Domain, Field, RegisterMap, Table};
 use crate::cores::video::VideoFormat;
 use crate::hdl::RamStyle;
 
 /// Bits of the `swap_pairs` field.
 pub(super) const SWAP_BITS: u32 = 10;
+/// Bits of the `blank_after_lines` register.
+pub(super) const TIMEOUT_BITS: u32 = 24;
 /// The tables' names in the register map.
 pub(super) const TABLES: [&str; 2] = ["time_positive", "time_negative"];
 
@@ -81,6 +83,22 @@ pub(crate) struct Timing {
     pub(crate) padding_clocks: usize,
 }
 
+/// How and when every pixel is written to 0 V, so that a panel which is not scanned holds no DC.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Blanking {
+    /// The polarity and the entry that give 0 V.
+    pub(crate) negative: bool,
+    pub(crate) entry: Entry,
+    /// Line times without video; 0 is never.
+    pub(crate) after_lines: u32,
+    /// There is a bus or a timeout. Otherwise the logic is left out.
+    pub(crate) possible: bool,
+}
+
+impl Blanking {
+    pub(crate) const MOST_LINES: u32 = (1 << TIMEOUT_BITS) - 1;
+}
+
 /// A whole source driver.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Settings {
@@ -94,6 +112,7 @@ pub(crate) struct Settings {
     pub(crate) swap_frames: u32,
     pub(crate) table: TimeTable,
     pub(crate) table_style: RamStyle,
+    pub(crate) blanking: Blanking,
 }
 
 impl Settings {
@@ -111,6 +130,21 @@ impl Settings {
         map.register(0x704, "swap_frames", [pairs.at(1)]);
 
         let Grid { time_bits, current_bits, .. } = self.grid;
+        let Blanking { negative, entry, after_lines, .. } = self.blanking;
+        let (width, word) = (time_bits + current_bits, entry.word(self.grid));
+        let drive = [
+            Field::immediate("blank_entry", width, word, "The table entry that gives 0 V."),
+            Field::immediate("blank_negative", 1, negative.into(), "Its polarity.").at(31),
+        ];
+        map.register(0x708, "blank_drive", drive);
+        let about = "Line times without video, after which every pixel gets 0 V; 0 is never.";
+        map.word(
+            0x70C,
+            Field::immediate("blank_after_lines", TIMEOUT_BITS, after_lines.into(), about),
+        );
+        let about = "No row of a picture has been written since the last blanking or the reset.";
+        map.word(0x710, Field::status("blanked", 1, about));
+
         let about = "For each grey: ticks in the low `time_bits`, and any current step above them.";
         for (side, name) in TABLES.into_iter().enumerate() {
             let table =

@@ -29,6 +29,14 @@ impl Ramp {
         Self { precharge_v, volts_per_tick: [slope, direction * slope], feed_through_v }
     }
 
+    /// The polarity, true if negative, and the entry that leave 0 V across the liquid crystal. Of
+    /// two ramps that pass 0 V it takes the shorter, on which an error in the current matters less.
+    pub(crate) fn blank(&self, grid: Grid) -> (bool, Entry) {
+        let [positive, negative] = [false, true].map(|side| self.ticks_for(side, 0.0));
+        let is_negative = positive < 0.0 || (0.0..positive).contains(&negative);
+        (is_negative, Entry::nearest(grid, if is_negative { negative } else { positive }))
+    }
+
     /// The time at the full current, not rounded, that leaves `volts` across the liquid crystal.
     fn ticks_for(&self, negative: bool, volts: f64) -> f64 {
         let column_v = if negative { -volts } else { volts } + self.feed_through_v;
@@ -54,6 +62,11 @@ impl Entry {
         // Rounding must not fall below what the step beneath delivers.
         let least = (longest * step + step) / (step + 1);
         Self { ticks: ((charge / (step + 1) as f64).round() as i64).max(least), step }
+    }
+
+    /// As a table holds it.
+    pub(super) fn word(&self, grid: Grid) -> i64 {
+        self.step << grid.time_bits | self.ticks
     }
 
     /// In ticks of the least current.
@@ -92,7 +105,7 @@ impl TimeTable {
     /// One polarity's memory: `step << time_bits | ticks` for each grey.
     pub(super) fn words(&self, grid: Grid, negative: bool) -> Vec<i64> {
         let side = &self.entries[usize::from(negative)];
-        side.iter().map(|entry| entry.step << grid.time_bits | entry.ticks).collect()
+        side.iter().map(|entry| entry.word(grid)).collect()
     }
 
     /// How far `code` moves a column from its precharge, on a nominal panel.

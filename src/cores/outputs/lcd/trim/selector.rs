@@ -88,6 +88,7 @@ impl Logic for Selector {
             "Puts the level in trim lines and dedicated pixels, and marks what may be sampled."
         );
         if self.start.val()
+            && !self.line.blank.val()
             && (self.line.trim_line.val()
                 || (self.turns_by_frame.val() && self.line.last_row.val()))
         {
@@ -125,6 +126,7 @@ impl Logic for Selector {
         }
         comment!("A source alone is judged on its long ramp, the positive one.");
         self.at_level.next = (self.dedicated.val() || self.matches.val())
+            && !self.line.blank.val()
             && (self.has_sink.val() || !self.held.negative.val());
     }
 }
