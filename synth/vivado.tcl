@@ -12,7 +12,9 @@ route_design
 report_utilization -file utilization.txt
 report_timing_summary -file timing.txt
 
-set path [lindex [get_timing_paths -setup -max_paths 1] 0]
+# From register to register: a path through a port includes the delay that is left to the outside.
+set registers [all_registers]
+set path [lindex [get_timing_paths -setup -from $registers -to $registers -max_paths 1] 0]
 set result [open vivado.result w]
 foreach property {{REQUIREMENT SLACK STARTPOINT_PIN ENDPOINT_PIN}} {{
   puts $result [get_property $property $path]

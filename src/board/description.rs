@@ -1,5 +1,6 @@
 //! A board's file: its chip, its oscillator and its pins.
 
+use super::serial_chip::SerialChip;
 use super::{Device, Family};
 use crate::config::{Document, Section};
 use crate::{Error, Result};
@@ -23,10 +24,13 @@ pub(crate) struct Board {
     pub(super) oscillator: Oscillator,
     pub(super) serial_rx: String,
     pub(super) serial_tx: String,
+    serial_chip: Option<SerialChip>,
     pub(super) button: Option<Switched>,
     pub(super) pass_led: Switched,
     pub(super) fail_led: Option<Switched>,
     pub(super) headers: Vec<Header>,
+    /// Pins that are held at one level: each with true for high.
+    pub(super) tied: Vec<(String, bool)>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -88,6 +92,8 @@ impl Board {
             },
             serial_rx: pins.one(&serial, "rx")?,
             serial_tx: pins.one(&serial, "tx")?,
+            serial_chip: serial
+                .optional_choice("chip", &SerialChip::ALL.map(|chip| (chip.name, chip)))?,
             button: root
                 .child("button")?
                 .map(|button| pins.switched(&button, "pin"))
@@ -99,9 +105,22 @@ impl Board {
                 .transpose()?,
             headers: (root.list("headers")?.iter().map(|header| pins.header(header)))
                 .collect::<Result<_>>()?,
+            tied: pins.tied(&root.child_or_empty("tied")?)?,
         };
         document.finish()?;
         Ok(board)
+    }
+
+    /// Refuses a rate that the board's serial chip cannot make.
+    pub(super) fn check_baud(&self, baud: u32) -> Result<()> {
+        let missed = self.serial_chip.and_then(|chip| Some((chip.name, chip.misses(baud)?)));
+        let Some((chip, nearest)) = missed else { return Ok(()) };
+        let reason = format!(
+            "the serial chip of {}, an {}, cannot make {baud} baud; its nearest rate is {nearest:.0}",
+            self.name,
+            chip.to_uppercase()
+        );
+        Err(Error::setting("board.baud", reason))
     }
 
     /// The command that loads `bitstream` into the board.
@@ -148,6 +167,16 @@ impl Pins {
         })
     }
 
+    fn tied(&mut self, section: &Section) -> Result<Vec<(String, bool)>> {
+        let mut tied = Vec::new();
+        for (key, level) in [("high", true), ("low", false)] {
+            for pin in section.optional_text(key)?.unwrap_or_default().split_whitespace() {
+                tied.push((self.claim(section, key, pin)?, level));
+            }
+        }
+        Ok(tied)
+    }
+
     fn header(&mut self, section: &Section) -> Result<Header> {
         let pins = section.required_text("pins")?;
         let pins = pins.split_whitespace().map(|pin| self.claim(section, "pins", pin));
@@ -189,11 +218,38 @@ mod tests {
             ("4 2 47", "4 2", "8 labels for 7 pins"),
             ("ice40-up5k", "asic-osu018", "ice40-up5k"),
             ("pll_pad", "pll_pads", "pll_pad"),
+            ("ft2232h", "ft9", "ft231x"),
+            ("[leds]", "[tied]\nlow = '27 6'\n[leds]", "pin 6 is used twice"),
         ] {
             let document = Document::parse(&BUILT_IN[0].1.replace(from, to), "mine.toml").unwrap();
             let error = Board::read(&document).unwrap_err();
             assert!(error.exit_status() == 2 && error.to_string().contains(reason), "{error}");
         }
+    }
+
+    #[test]
+    fn a_rate_that_the_serial_chip_cannot_make_is_refused() {
+        let [icebreaker, ulx3s] = ["icebreaker", "ulx3s"].map(|name| Board::named(name).unwrap());
+        for baud in [300, 115_200, 500_000, 921_600, 1_500_000, 2_000_000, 3_000_000] {
+            assert_eq!((icebreaker.check_baud(baud), ulx3s.check_baud(baud)), (Ok(()), Ok(())));
+        }
+        for (baud, nearest) in
+            [(2_400_000, "2000000"), (1_700_000, "1500000"), (6_000_000, "3000000")]
+        {
+            assert!(ulx3s.check_baud(baud).unwrap_err().to_string().contains(nearest));
+            assert_eq!(icebreaker.check_baud(baud), Ok(()));
+        }
+        assert!(icebreaker.check_baud(10_000_000).is_err());
+    }
+
+    #[test]
+    fn a_board_file_needs_no_serial_chip_and_no_tied_pins() {
+        let is_optional =
+            |line: &&str| ["chip", "[tied]", "high"].iter().any(|key| line.starts_with(key));
+        let text =
+            Vec::from_iter(BUILT_IN[1].1.lines().filter(|line| !is_optional(line))).join("\n");
+        let board = Board::read(&Document::parse(&text, "mine.toml").unwrap()).unwrap();
+        assert!(board.tied.is_empty() && board.check_baud(2_500_000).is_ok());
     }
 
     #[test]

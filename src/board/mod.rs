@@ -7,6 +7,7 @@ mod device;
 pub(crate) mod flow;
 pub(crate) mod link;
 mod reference;
+mod serial_chip;
 mod top;
 mod wiring;
 

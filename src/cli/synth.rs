@@ -59,6 +59,9 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     let met = synthesis.meets(timing.as_ref());
     let bitstream = (plan.is_some() && met == Some(true)).then(|| synthesis.pack()).transpose()?;
     drop(progress);
+    if let Some(plan) = plan.as_ref().filter(|_| bitstream.is_some()) {
+        folder.write("wiring.md", plan.page(&project, timing.as_ref()))?;
+    }
 
     let mut report = synthesis.report(timing.as_ref(), arguments.seed);
     plan.iter().for_each(|plan| plan.describe(&mut report));

@@ -39,17 +39,19 @@ fn the_led_matrix_becomes_an_icebreaker_bitstream() {
 
 #[test]
 #[ignore = "needs yosys, nextpnr-ecp5 and ecppack"]
-fn a_ulx3s_bitstream_with_a_pll_is_built_in_a_folder_of_any_name() {
-    let project = tiny(&format!("{MONOCHROME}[clock]\nmhz = 40"));
+fn a_ulx3s_bitstream_with_two_plls_is_built_in_a_folder_of_any_name() {
+    let project = tiny(&format!("{MONOCHROME}[clock]\nmhz = 48"));
     let folder = "my [exit] $café; \"out\"";
-    let outcome =
-        project.run(PANELDRIVE, &["synth", "panel.toml", "--board", "ulx3s", "-o", folder]);
+    let outcome = project
+        .run(PANELDRIVE, &["synth", "panel.toml", "--board", "ulx3s", "--seed", "7", "-o", folder]);
     assert_eq!(outcome.status, Some(0), "{}", outcome.text);
     assert!(outcome.text.contains(&format!("-b ulx3s '{folder}/tiny_board.bit'")));
     let report = assert_built(&project, folder, "tiny_board.bit", &[0xFF, 0xFF, 0xBD, 0xB3]);
-    assert_eq!(report["clock_mhz"], 40.0);
-    // The router works the rate out for itself, from the PLL's dividers.
-    assert!(project.read(&format!("{folder}/nextpnr.log")).contains("PASS at 40.00 MHz"));
+    assert_eq!(report["clock_mhz"], 48.0);
+    // The router works the rate out for itself, from the PLLs' dividers.
+    assert!(project.read(&format!("{folder}/nextpnr.log")).contains("PASS at 48.00 MHz"));
+    let wiring = project.read(&format!("{folder}/wiring.md"));
+    assert!(wiring.contains("--seed 7 --placer heap\n") && wiring.contains("closed with seed 7"));
 }
 
 #[test]
@@ -69,7 +71,11 @@ const VIVADO: &str = r#"#!/usr/bin/env tclsh
 proc read_verilog {files} { foreach name $files { close [open $name] } }
 proc read_xdc {name} { source $name }
 proc get_property {name path} { dict get $path $name }
+proc all_registers {} { return registers }
 proc get_timing_paths {args} {
+  if {![string match "*-from registers -to registers*" $args]} {
+    return [list {REQUIREMENT 10.0 SLACK 1.0 STARTPOINT_PIN port ENDPOINT_PIN b_reg/D}]
+  }
   list {REQUIREMENT 10.0 SLACK 2.0 STARTPOINT_PIN u_a/sum_reg[1]/C ENDPOINT_PIN b_reg/D}
 }
 proc write_bitstream {force name} { close [open $name w] }
@@ -102,6 +108,15 @@ fn the_arty_has_an_fmax_only_from_vivado() {
         (&json!(125.0), &json!("tiny_board.bit"))
     );
     assert_eq!(report["critical_path_ends"], "u_a.sum[1] → b");
+    assert!(project.path("a b/tiny_board.bit").exists());
+
+    project.write("vivado", VIVADO.replace("10.0 SLACK 2.0", "20.0 SLACK -0.5"));
+    let synth = format!("VIVADO=./vivado '{PANELDRIVE}' synth panel.toml --board arty-a7 -o late");
+    assert!(project.shell(&format!("{synth} 2>&1 || true")).contains("timing is missed"));
+    project.shell("./vivado 'a b/vivado.tcl'");
+    assert!(
+        ["late", "a b"].iter().all(|at| !project.path(&format!("{at}/tiny_board.bit")).exists())
+    );
 }
 
 #[test]
@@ -121,6 +136,42 @@ fn standard_cells_have_an_area_and_the_sdc_of_gen_constrains_every_port() {
     let printed = project.shell("sta -no_splash -exit check.tcl");
     assert!(printed.contains("12.50") && !printed.contains("Error"), "{printed}");
     assert!(!printed.contains("_axis_") && !printed.contains("aresetn"), "{printed}");
+}
+
+#[test]
+fn the_boards_have_their_tied_pins_buttons_and_baud_rates() {
+    let project = tiny(MONOCHROME);
+    project.ok("gen panel.toml --board ulx3s -o ulx3s");
+    let lpf = project.read("ulx3s/board/tiny_board.lpf");
+    assert!(lpf.contains(r#""tied" SITE "L2""#), "{lpf}");
+    assert!(project.read("ulx3s/board/rtl/tiny_board.v").contains("tied = 1'b1;"));
+    project.ok("gen panel.toml --board arty-a7 -o arty");
+    let xdc = project.read("arty/board/tiny_board.xdc");
+    assert!(xdc.contains("PACKAGE_PIN D9 [get_ports { button }]") && !xdc.contains("C2"), "{xdc}");
+
+    // The clock makes this rate exactly.
+    let project = tiny(&format!("{MONOCHROME}[board]\nbaud = 2500000"));
+    assert!(project.exits(2, "gen panel.toml --board ulx3s -o out").contains("FT231X"));
+}
+
+#[test]
+#[ignore = "needs iverilog"]
+fn a_pll_that_never_locks_lights_the_fail_led_and_tied_pins_need_no_clock() {
+    let project = tiny(&format!("{MONOCHROME}[clock]\nmhz = 40"));
+    let ulx3s = std::fs::read_to_string(repository().join("constraints/ulx3s.toml")).unwrap();
+    project.write("mine.toml", ulx3s.replace("[tied]", "[tied]\nlow = 'F1 K3'"));
+    project.ok("gen panel.toml --board mine.toml -o out");
+    assert!(project.read("out/board/tiny_board.lpf").contains(r#""tied[2]" SITE "K3""#));
+    project.write(
+        "bench.v",
+        "module bench; wire pass, fail; wire [2:0] tied;
+           tiny_board top (.oscillator(1'b0), .pass_led(pass), .fail_led(fail), .tied(tied));
+           initial #1 $display(\"%b %b %b\", pass, fail, tied);
+         endmodule",
+    );
+    project.shell("sed -i \"s/assign locked = 1'b1/assign locked = 1'b0/\" out/board/rtl/*.v");
+    let printed = project.shell("iverilog -o bench bench.v out/board/rtl/*.v; vvp -n bench");
+    assert!(printed.starts_with("0 1 001"), "{printed}");
 }
 
 #[test]

@@ -54,9 +54,21 @@ pub(crate) struct Timing {
     pub(crate) path: Vec<Step>,
     /// The program that says so.
     pub(crate) tool: String,
+    /// From nextpnr: the seed and the placer that gave this result.
+    pub(crate) placement: Option<(u32, &'static str)>,
 }
 
 impl Timing {
+    /// A paragraph for a design that met its clock, or nothing if the router takes no seed.
+    pub(crate) fn placement_note(&self) -> String {
+        let note = |(seed, placer)| {
+            format!(
+                "Timing closed with seed {seed} and the `{placer}` placer. Others may not close it.\n\n"
+            )
+        };
+        self.placement.map(note).unwrap_or_default()
+    }
+
     /// The two ends of the critical path.
     pub(crate) fn ends(&self) -> Option<String> {
         Some(format!("{} → {}", self.path.first()?.signal, self.path.last()?.signal))
@@ -120,12 +132,14 @@ impl Project {
         Ok(Synthesis { project: self, folder, advice, netlist, area, silicon, tool })
     }
 
-    /// The commands that build the project's files by hand, in their folder.
-    pub(crate) fn commands(&self) -> Vec<String> {
+    /// The commands that build the project's files by hand, in their folder; with `closed`, in the
+    /// same placement.
+    pub(crate) fn commands(&self, closed: Option<&Timing>) -> Vec<String> {
         if self.device.family == Family::Xilinx {
             return vec![format!("vivado {}", vivado::ARGUMENTS)];
         }
-        let steps = nextpnr::programs(self).into_iter().zip(nextpnr::arguments(self));
+        let placement = closed.and_then(|timing| timing.placement);
+        let steps = nextpnr::programs(self).into_iter().zip(nextpnr::arguments(self, placement));
         let steps = steps.map(|(program, arguments)| format!("{program} {arguments}"));
         ["yosys -s synth.ys".to_owned()].into_iter().chain(steps).collect()
     }
@@ -151,7 +165,7 @@ impl Synthesis<'_> {
     pub(crate) fn time(&self, seed: u32) -> Result<Option<Timing>> {
         let Self { project, netlist, folder, .. } = self;
         match project.device.family {
-            Family::Xilinx => vivado::route(folder),
+            Family::Xilinx => vivado::route(project, folder),
             Family::Asic => asic::analyse(project, netlist, folder).map(Some),
             Family::Ice40 | Family::Ecp5 => {
                 nextpnr::route(project, netlist, folder, seed).map(Some).map_err(|error| {

@@ -23,8 +23,8 @@ pub(super) fn programs(project: &Project) -> [&'static str; 2] {
     }
 }
 
-/// The arguments of the router and of the packer.
-pub(super) fn arguments(project: &Project) -> [String; 2] {
+/// The arguments of the router and of the packer, perhaps with a seed and a placer.
+pub(super) fn arguments(project: &Project, placement: Option<(u32, &str)>) -> [String; 2] {
     let mut router = format!(
         "{} --package {} --json netlist.json --freq {}",
         project.device.selector,
@@ -38,6 +38,7 @@ pub(super) fn arguments(project: &Project) -> [String; 2] {
     if project.pinout.is_some() {
         router += &format!(" {pins} {} {text} {ROUTED}", project.constraints_file());
     }
+    router.extend(placement.map(|(seed, placer)| format!(" --seed {seed} --placer {placer}")));
     [router, format!("{packer}{ROUTED} {}", project.bitstream_file())]
 }
 
@@ -49,12 +50,12 @@ pub(super) fn route(
     folder: &Path,
     seed: u32,
 ) -> Result<Timing> {
-    let first = attempt(project, netlist, folder, seed, &["--log", LOG])?;
+    let first = attempt(project, netlist, folder, (seed, "heap"), LOG)?;
     if first.fmax_mhz >= project.clock_mhz || project.device.family != Family::Ecp5 {
         return Ok(first);
     }
     // An older nextpnr has no such placer, and then the first result stands.
-    match attempt(project, netlist, folder, seed, &["--placer", "static", "--log", STATIC_LOG]) {
+    match attempt(project, netlist, folder, (seed, "static"), STATIC_LOG) {
         Ok(second) if second.fmax_mhz > first.fmax_mhz => {
             Ok(Timing { tool: format!("{} --placer static", second.tool), ..second })
         }
@@ -66,14 +67,14 @@ fn attempt(
     project: &Project,
     netlist: &MappedNetlist,
     folder: &Path,
-    seed: u32,
-    options: &[&str],
+    placement: (u32, &'static str),
+    log: &str,
 ) -> Result<Timing> {
     let router = Program::find(programs(project)[0])?;
     let mut command = router.within(folder);
-    command.args(arguments(project)[0].split(' '));
-    command.args(["--seed", &seed.to_string(), "--timing-allow-fail", "--quiet"]);
-    tool::run(command.args(options).args(["--report", REPORT]))?;
+    command.args(arguments(project, Some(placement))[0].split(' '));
+    command.args(["--timing-allow-fail", "--quiet"]);
+    tool::run(command.args(["--log", log, "--report", REPORT]))?;
 
     let unreadable = |cause: String| Error::failed(format!("nextpnr's report: {cause}"));
     let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;
@@ -87,13 +88,14 @@ fn attempt(
         fmax_mhz: *achieved,
         path: path.map(|path| steps(&path.path, netlist)).unwrap_or_default(),
         tool: format!("nextpnr {}", router.version()?),
+        placement: Some(placement),
     })
 }
 
 /// Makes the bitstream of the design that was routed last.
 pub(super) fn pack(project: &Project, folder: &Path) -> Result<()> {
     let mut packer = Program::find(programs(project)[1])?.within(folder);
-    tool::run(packer.args(arguments(project)[1].split(' ')))?;
+    tool::run(packer.args(arguments(project, None)[1].split(' ')))?;
     std::fs::remove_file(folder.join(ROUTED)).map_err(|cause| Error::file(folder, cause))
 }
 

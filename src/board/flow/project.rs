@@ -145,7 +145,13 @@ impl Project {
 
     fn vivado_script(&self, files: &str) -> String {
         let (mode, bitstream) = match self.pinout {
-            Some(_) => ("", format!("write_bitstream -force {}", self.bitstream_file())),
+            Some(_) => (
+                "",
+                format!(
+                    include_str!("../../../synth/vivado_bitstream.tcl"),
+                    file = self.bitstream_file()
+                ),
+            ),
             None => (" -mode out_of_context", String::new()),
         };
         format!(

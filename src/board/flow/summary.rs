@@ -41,7 +41,7 @@ impl Synthesis<'_> {
                 report.data("critical_path", json!([])).note(format!(
                     "Vivado was not found, so nothing was routed and the area is Yosys's. With \
                      it, run in the output folder: {}",
-                    project.commands().join("; ")
+                    project.commands(None).join("; ")
                 ));
             }
         }

@@ -17,7 +17,7 @@ pub(crate) use protocol::VideoLayout;
 use crate::{Error, Result};
 
 /// A receiver that samples in the middle of each bit tolerates about 5 % between the two ends.
-const BAUD_TOLERANCE: f64 = 0.025;
+pub(super) const BAUD_TOLERANCE: f64 = 0.025;
 /// The bridge takes a byte's checksum one bit a clock, and needs a few clocks to find the middle.
 const LEAST_CLOCKS_PER_BIT: f64 = 4.0;
 

@@ -35,6 +35,8 @@ pub(super) struct Support {
     fail_led: Output<bool>,
     panel_out: Lanes<Output<bool>>,
     panel_in: Lanes<Input<bool>>,
+    /// The pins that the board needs at one level.
+    tied: Lanes<Output<bool>>,
     /// The clock of the whole design, if a PLL makes it, and its reset.
     clock: Output<bool>,
     running: Output<bool>,
@@ -58,6 +60,7 @@ pub(super) struct Support {
     out_inverted: Vec<Const<bool>>,
     in_bit: Vec<Const>,
     in_inverted: Vec<Const<bool>>,
+    tied_level: Vec<Const<bool>>,
     pressed_low: Const<bool>,
     lit_low: Const<bool>,
     is_stream: Const<bool>,
@@ -78,6 +81,7 @@ impl Support {
             fail_led: Output::default().only_if(board.fail_led.is_some()),
             panel_out: Lanes::new(plan.pins(Direction::Output).count(), Output::default()),
             panel_in: Lanes::new(plan.pins(Direction::Input).count(), Input::default()),
+            tied: Lanes::new(board.tied.len(), Output::default()),
             clock: Output::default().only_if(plan.pll.is_some()),
             running: Output::default(),
             core_s_axis_video: StreamPort::new(common.format.lanes(), common.input_bits),
@@ -97,6 +101,7 @@ impl Support {
             out_inverted: inverted(Direction::Output),
             in_bit: bits(Direction::Input),
             in_inverted: inverted(Direction::Input),
+            tied_level: board.tied.iter().map(|(_, high)| Const::flag(*high)).collect(),
             pressed_low: Const::flag(board.button.as_ref().is_some_and(|button| button.active_low)),
             lit_low: Const::flag(board.pass_led.active_low),
             is_stream: Const::flag(panel.video().is_some()),
@@ -132,6 +137,16 @@ impl Logic for Support {
         self.tested.next = self.self_test.passed.val() || self.self_test.failed.val();
         self.pass_led.next = self.self_test.passed.val() ^ self.lit_low.val();
         self.fail_led.next = self.self_test.failed.val() ^ self.lit_low.val();
+        // A PLL that has not locked may give no clock, so this passes through no register.
+        for i in 0..self.pll.len() {
+            if !self.pll[i].locked.val() {
+                self.pass_led.next = self.lit_low.val();
+                self.fail_led.next = !self.lit_low.val();
+            }
+        }
+        for i in 0..self.tied.len() {
+            self.tied[i].next = self.tied_level[i].val();
+        }
 
         for i in 0..self.panel_out.len() {
             self.panel_out[i].next =

@@ -12,7 +12,7 @@ mod self_test;
 mod tests;
 
 use super::constraints::{self, Placement};
-use super::flow::{Pinout, Project, Shortage};
+use super::flow::{Pinout, Project, Shortage, Timing};
 use super::wiring::{self, Connection, PanelPorts};
 use super::{Board, advise, link};
 use crate::config::Config;
@@ -66,6 +66,7 @@ impl<'a> BoardPlan<'a> {
         };
         let pll = PllPlan::new(&board, mhz)?;
         let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
+        board.check_baud(config.board.baud)?;
         let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
         let (expected, coverage) = expectation::expect(controller, &panel)?;
         Ok(Self {
@@ -110,6 +111,10 @@ impl<'a> BoardPlan<'a> {
         ];
         placements.extend(board.fail_led.iter().map(|led| place("fail_led", &led.pin, None)));
         placements.extend(board.button.iter().map(|b| place("button", &b.pin, Some(b.active_low))));
+        placements.extend(board.tied.iter().enumerate().map(|(index, (pin, _))| {
+            let bit = if board.tied.len() > 1 { format!("[{index}]") } else { String::new() };
+            place(&format!("tied{bit}"), pin, None)
+        }));
         for (port, direction) in [("panel_out", Direction::Output), ("panel_in", Direction::Input)]
         {
             let is_vector = self.pins(direction).count() > 1;
@@ -140,7 +145,7 @@ impl<'a> BoardPlan<'a> {
     pub(crate) fn companions(&self, project: &Project) -> [(String, String); 2] {
         [
             (format!("{}_tb.v", self.name()), self.test_bench()),
-            ("wiring.md".into(), self.page(project)),
+            ("wiring.md".into(), self.page(project, None)),
         ]
     }
 
@@ -167,7 +172,8 @@ impl<'a> BoardPlan<'a> {
         slack * self.expected.samples + fixed as u64
     }
 
-    fn page(&self, project: &Project) -> String {
+    /// `wiring.md`. With `closed`, its commands repeat the placement that met the clock.
+    pub(crate) fn page(&self, project: &Project, closed: Option<&Timing>) -> String {
         let row = |cells: &[String]| format!("| {} |\n", cells.join(" | "));
         let mut table = row(&Connection::HEADS.map(String::from)) + "|---|---|---|---|---|\n";
         table.extend(self.connections.iter().map(|connection| row(&connection.cells())));
@@ -182,7 +188,8 @@ impl<'a> BoardPlan<'a> {
             mhz = self.clock_mhz,
             coverage = self.coverage,
             table = table,
-            commands = [project.commands(), vec![load]].concat().join("\n    "),
+            placement = closed.map(Timing::placement_note).unwrap_or_default(),
+            commands = [project.commands(closed), vec![load]].concat().join("\n    "),
         )
     }
 

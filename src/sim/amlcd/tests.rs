@@ -53,7 +53,7 @@ fn every_mode_locks_within_64_samples_and_follows_a_slow_drift() {
                 );
                 let display = run(&setup, &flat(&setup, 0), 200);
                 let case = format!("{mode} {current} {error} {comparators}");
-                assert!(display.closed.as_ref().unwrap().settled.unwrap().samples <= 64, "{case}");
+                assert!(display.closed.as_ref().unwrap().settled.expect(&case).samples <= 64, "{case}");
                 assert!(worst_error(&display, 32) < 0.05, "{case}: {}", worst_error(&display, 32));
                 // The drift alone is several times the limit.
                 assert!(display.rig.bench.clocks() as f64 / setup.plan.clock_mhz() > 2500.0);
