@@ -5,6 +5,7 @@ use super::display::Display;
 use super::figures::Shown;
 use crate::Frame;
 use crate::config::AmlcdSetup;
+use crate::cores::outputs::lcd::trim::Mode;
 use crate::sim::Rig;
 
 /// A monochrome panel on a short grid. `more` follows the `[source]` section.
@@ -41,19 +42,27 @@ fn every_mode_locks_within_64_samples_and_follows_a_slow_drift() {
             for (error, comparators) in
                 [(20, "single"), (-20, "single"), (20, "dead_band"), (-20, "dead_band")]
             {
-                let setup = setup(
+                // A file may not give up a panel's only row, so that mode is set afterwards.
+                let written = if mode == "row" { "pixel" } else { mode };
+                let mut setup = setup(
                     2,
-                    if mode == "row" { 2 } else { 1 },
+                    1,
                     &format!(
-                        "current = '{current}'\n[calibration]\nmode = '{mode}'\ncomparators = '{comparators}'\n\
+                        "current = '{current}'\n[calibration]\nmode = '{written}'\ncomparators = '{comparators}'\n\
                      [lcd]\ncurrent_error_percent = {error}\nsink_error_percent = {}\n\
                      drift_percent_per_s = 100",
                         -error
                     ),
                 );
+                if mode == "row" {
+                    setup.plan.output.calibration.as_mut().unwrap().mode = Mode::Row;
+                }
                 let display = run(&setup, &flat(&setup, 0), 200);
                 let case = format!("{mode} {current} {error} {comparators}");
-                assert!(display.closed.as_ref().unwrap().settled.expect(&case).samples <= 64, "{case}");
+                assert!(
+                    display.closed.as_ref().unwrap().settled.expect(&case).samples <= 64,
+                    "{case}"
+                );
                 assert!(worst_error(&display, 32) < 0.05, "{case}: {}", worst_error(&display, 32));
                 // The drift alone is several times the limit.
                 assert!(display.rig.bench.clocks() as f64 / setup.plan.clock_mhz() > 2500.0);
