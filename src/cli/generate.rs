@@ -2,13 +2,13 @@
 
 use super::{say, synth, warn};
 use crate::Result;
-use crate::board::{Board, BoardPlan, flow};
+use crate::board::{Board, BoardPlan};
 use crate::config::Config;
 use crate::cores::control::TableSet;
 use crate::formats::output::OutputFolder;
 use crate::formats::tables;
 use crate::sim::exercise;
-use crate::verilog::{package, registers};
+use crate::verilog::{package, registers, timing};
 use std::path::PathBuf;
 
 /// Write Verilog, manifest.json, a self-checking test bench and the integration files
@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     }
     folder.write("manifest.json", format!("{:#}\n", package::manifest(&sources, controller)))?;
     folder.write(format!("{name}.core"), package::fusesoc_core(&sources, common.kind))?;
-    folder.write(format!("{name}.sdc"), flow::sdc(&sources, controller.clock_mhz()))?;
+    folder.write(format!("{name}.sdc"), timing::sdc(&sources, controller.clock_mhz()))?;
     if map.has_bus() {
         folder.write(format!("{name}.h"), registers::c_header(name, map))?;
         folder.write(format!("{name}.svd"), registers::svd(name, map))?;

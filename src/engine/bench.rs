@@ -1,6 +1,7 @@
 //! Drives any block through its ports, one clock at a time.
 
 use super::Waveform;
+use super::clocks::{ACLK, Edges, Timetable};
 use super::rust::RustEngine;
 use super::verilator::VerilatorEngine;
 use crate::hdl::AsBlock;
@@ -15,15 +16,27 @@ pub(crate) struct Pin {
     lanes: usize,
 }
 
+/// A moment at a rising edge of the named clock, which is not `aclk`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Edge {
+    /// Set the inputs that the edge is to sample.
+    Before(&'static str),
+    /// Read the outputs, which are those that the edge sampled.
+    After(&'static str),
+}
+
 /// A block with its ports at hand.
 ///
 /// Set inputs, call [`Bench::cycle`], read outputs. The outputs are those of that same clock, as a
 /// register outside would sample them: a transfer took place if the `valid` that was set and the
 /// `ready` that is read are both high. Inputs start at 0 and hold; `aresetn` starts low.
+///
+/// A cycle is one of `aclk`. Other clocks run alongside: see [`Bench::cycle_with`].
 pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
     rust: RustEngine<B>,
     verilator: Option<VerilatorEngine>,
-    /// Every port but the clock.
+    timetable: Timetable,
+    /// Every port but the clocks.
     ports: Vec<Port>,
     pins: Vec<i64>,
     clocks: u64,
@@ -42,10 +55,20 @@ impl<B: AsBlock> Bench<B> {
 impl<B: AsBlock + ?Sized> Bench<B> {
     pub(crate) fn boxed(block: Box<B>, name: &str) -> Result<Self> {
         let rust = RustEngine::new(block, name)?;
-        let mut ports = Port::all_of(&rust.netlist.top);
-        ports.retain(|port| port.name != "aclk");
+        let mut ports = Port::all_of(&rust.netlist);
+        ports.retain(|port| !port.is_clock());
         let pins = vec![0; ports.iter().map(|port| port.lanes).sum()];
-        Ok(Self { rust, verilator: None, ports, pins, clocks: 0, recording: None, waveform: None })
+        let timetable = Timetable::new(&rust.netlist.clocks);
+        Ok(Self {
+            rust,
+            verilator: None,
+            timetable,
+            ports,
+            pins,
+            clocks: 0,
+            recording: None,
+            waveform: None,
+        })
     }
 
     /// From the first clock, runs the generated Verilog in Verilator instead of the Rust.
@@ -56,7 +79,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 
     /// From the first clock, keeps every port's values for a test bench.
     pub(crate) fn record(&mut self) {
-        self.recording = Some(Recording::new(self.ports.clone()));
+        self.recording = Some(Recording::new(self.ports.clone(), self.netlist().clocks.clone()));
     }
 
     pub(crate) fn recording(&self) -> Option<&Recording> {
@@ -65,8 +88,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 
     /// From the first clock, writes a waveform: of every signal, or under Verilator of the ports.
     pub(crate) fn trace(&mut self, mut waveform: Waveform) -> Result<()> {
-        let inside = self.verilator.is_none().then_some(&self.rust.netlist.top);
-        waveform.declare(&self.rust.netlist.top.name.full, &self.ports, inside)?;
+        waveform.declare(self.netlist(), &self.ports, self.verilator.is_none())?;
         self.waveform = Some(waveform);
         Ok(())
     }
@@ -89,7 +111,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         &mut self.rust.block
     }
 
-    /// Every port but the clock.
+    /// Every port but the clocks.
     pub(crate) fn ports(&self) -> &[Port] {
         &self.ports
     }
@@ -133,25 +155,60 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         &mut self.pins[pin.first..][..pin.lanes]
     }
 
-    /// Clocks run so far.
+    /// Cycles of `aclk` run so far.
     pub(crate) fn clocks(&self) -> u64 {
         self.clocks
     }
 
-    /// Runs one clock.
+    /// Runs a clock other than `aclk` at `rate` times the frequency of that, from its next edge
+    /// on. A rate of 0 stops it at once. Each clock starts at its nominal rate.
+    pub(crate) fn set_rate(&mut self, clock: &str, rate: f64) -> Result<()> {
+        let index = self.netlist().clocks.iter().position(|known| known.name == clock);
+        match index {
+            Some(index @ 1..) if rate >= 0.0 => {
+                self.timetable.set_rate(index, rate, self.clocks > 0);
+                Ok(())
+            }
+            Some(1..) => Err(Error::circuit(format!("`{clock}` cannot run at the rate {rate}"))),
+            _ => Err(Error::circuit(format!("there is no clock `{clock}` beside `aclk`"))),
+        }
+    }
+
+    /// Runs up to the next edge of `aclk`, and that edge.
     pub(crate) fn cycle(&mut self) {
-        let mut waveform = self.waveform.as_mut().filter(|waveform| waveform.covers(self.clocks));
-        match &mut self.verilator {
-            Some(verilator) => verilator.cycle(&mut self.pins),
-            None => self.rust.cycle(&mut self.pins, waveform.as_mut().map(|w| w.samples())),
-        }
-        if let Some(waveform) = waveform {
-            waveform.clock(self.clocks, &self.pins);
-        }
-        if let Some(recording) = &mut self.recording {
-            recording.push(&self.pins);
+        self.cycle_with(|_, _| {});
+    }
+
+    /// The same, and calls `at_edge` before and after each edge of another clock on the way.
+    pub(crate) fn cycle_with(&mut self, mut at_edge: impl FnMut(&mut Self, Edge)) {
+        let mut edges = 0;
+        while edges & ACLK == 0 {
+            edges = self.timetable.advance();
+            let count = self.netlist().clocks.len();
+            let others = (1..count).filter(|clock| edges >> clock & 1 != 0);
+            for clock in others.clone() {
+                at_edge(self, Edge::Before(self.netlist().clocks[clock].name));
+            }
+            self.edge(edges);
+            for clock in others {
+                at_edge(self, Edge::After(self.netlist().clocks[clock].name));
+            }
         }
         self.clocks += 1;
+    }
+
+    fn edge(&mut self, edges: Edges) {
+        let mut waveform = self.waveform.as_mut().filter(|waveform| waveform.covers(self.clocks));
+        match &mut self.verilator {
+            Some(verilator) => verilator.edge(&mut self.pins, edges),
+            None => self.rust.edge(&mut self.pins, edges, waveform.as_mut().map(|w| w.samples())),
+        }
+        if let Some(waveform) = waveform {
+            waveform.edge(self.clocks, edges, &self.timetable, &self.pins);
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.push(&self.pins, edges);
+        }
     }
 
     /// Shows what the outputs are after the last edge, without another. For the Rust engine.

@@ -2,11 +2,12 @@
 //! gives the same value on every port on every clock.
 
 mod bench;
+mod clocks;
 #[cfg(test)]
 pub(crate) mod cosim;
 mod rust;
 mod verilator;
 mod waveform;
 
-pub(crate) use bench::{Bench, Pin};
+pub(crate) use bench::{Bench, Edge, Pin};
 pub(crate) use waveform::Waveform;

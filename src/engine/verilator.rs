@@ -3,6 +3,8 @@
 //! A library rather than a program, because the panel models close their loops on every clock
 //! and a pipe would cost more than the clock itself.
 
+use super::clocks::Edges;
+use crate::hdl::netlist::Domain;
 use crate::verilog::{Direction, Port, Sources};
 use crate::{Error, Result, tool};
 use std::ffi::c_void;
@@ -16,14 +18,18 @@ const LIBRARY: &str = "model.so";
 pub(crate) struct VerilatorEngine {
     model: *mut c_void,
     pins: usize,
-    cycle: unsafe extern "C" fn(*mut c_void, *mut i64),
+    edge: unsafe extern "C" fn(*mut c_void, *mut i64, Edges),
     destroy: unsafe extern "C" fn(*mut c_void),
 }
 
 #[expect(unsafe_code, reason = "calls the library that `build` compiles from `shim.cpp.in`")]
 impl VerilatorEngine {
-    /// Builds `sources`, or finds them built. `ports` are the top's without the clock.
+    /// Builds `sources`, or finds them built. `ports` are the top's without the clocks.
     pub(crate) fn new(sources: &Sources, ports: &[Port]) -> Result<Self> {
+        if let Some(Domain { name, .. }) = sources.clocks.iter().find(|clock| !clock.is_port) {
+            let top = &sources.top;
+            return Err(Error::circuit(format!("Verilator cannot drive `{name}`: {top} makes it")));
+        }
         let path = build(sources, ports)?;
         let broken = |cause: libloading::Error| {
             Error::failed(format!(
@@ -38,7 +44,7 @@ impl VerilatorEngine {
             let create: unsafe extern "C" fn() -> *mut c_void =
                 *library.get(b"model_create").map_err(broken)?;
             Ok(Self {
-                cycle: *library.get(b"model_cycle").map_err(broken)?,
+                edge: *library.get(b"model_edge").map_err(broken)?,
                 destroy: *library.get(b"model_destroy").map_err(broken)?,
                 pins: ports.iter().map(|port| port.lanes).sum(),
                 model: create(),
@@ -46,10 +52,10 @@ impl VerilatorEngine {
         }
     }
 
-    /// One clock, as [`RustEngine::cycle`](super::RustEngine::cycle).
-    pub(crate) fn cycle(&mut self, pins: &mut [i64]) {
+    /// One edge, as in the Rust engine.
+    pub(crate) fn edge(&mut self, pins: &mut [i64], edges: Edges) {
         // SAFETY: the model is alive, and the shim touches exactly `self.pins` values.
-        unsafe { (self.cycle)(self.model, pins[..self.pins].as_mut_ptr()) }
+        unsafe { (self.edge)(self.model, pins[..self.pins].as_mut_ptr(), edges) }
     }
 }
 
@@ -71,7 +77,7 @@ fn cache() -> Result<PathBuf> {
 }
 
 fn build(sources: &Sources, ports: &[Port]) -> Result<PathBuf> {
-    let shim = shim(ports);
+    let shim = shim(ports, &sources.clocks);
     let mut digest = const { &crc::Crc::<u128>::new(&crc::CRC_82_DARC) }.digest();
     digest.update(tool::run(tool::find(&["verilator"], INSTALL)?.arg("--version"))?.as_bytes());
     digest.update(shim.as_bytes());
@@ -107,8 +113,8 @@ fn keep(built: &Path, library: &Path) -> Result<()> {
     copy().map_err(|cause| Error::file(library, cause))
 }
 
-/// The C++ that moves lanes between the pins and the model's ports.
-fn shim(ports: &[Port]) -> String {
+/// The C++ that moves lanes between the pins and the model's ports, and raises its clocks.
+fn shim(ports: &[Port], clocks: &[Domain]) -> String {
     let (mut inputs, mut outputs, mut first) = (String::new(), String::new(), 0);
     for Port { name, direction, lanes, lane_width, signed, .. } in ports {
         let prefix = if Port::is_reserved_in_cpp(name) { "__SYM__" } else { "" };
@@ -118,6 +124,10 @@ fn shim(ports: &[Port]) -> String {
             Direction::Output => writeln!(outputs, "  get({arguments}, {signed});"),
         };
         first += lanes;
+    }
+    for (index, Domain { name, .. }) in clocks.iter().enumerate() {
+        let _ = writeln!(inputs, "  model.{name} = 0;");
+        let _ = writeln!(outputs, "  model.{name} = edges >> {index} & 1;");
     }
     include_str!("shim.cpp.in").replace("@INPUTS@", &inputs).replace("@OUTPUTS@", &outputs)
 }

@@ -1,6 +1,7 @@
 //! Streams a run to a VCD file, and lays it out for GTKWave.
 
-use crate::hdl::netlist::Module;
+use super::clocks::{ACLK, Edges, Timetable};
+use crate::hdl::netlist::{Domain, Module, Netlist};
 use crate::verilog::Port;
 use crate::{Error, Result};
 use std::fs::File;
@@ -25,7 +26,13 @@ pub(crate) struct Waveform {
     writer: vcd::Writer<BufWriter<File>>,
     window: Range<u64>,
     period_ps: f64,
-    clock: IdCode,
+    clocks: Vec<(&'static str, IdCode)>,
+    /// The time of the last edge, in periods of `aclk`, and the clocks that rose at it.
+    last_edge: Option<(f64, Edges)>,
+    /// The clocks that are high, and the times at which they fall.
+    falls: Vec<(f64, IdCode)>,
+    /// The time that the file has reached.
+    written_ps: Option<u64>,
     variables: Vec<Variable>,
     samples: Vec<i64>,
     /// The samples and the pins of the clock before.
@@ -42,7 +49,10 @@ impl Waveform {
             writer: vcd::Writer::new(BufWriter::new(file)),
             window,
             period_ps: 1e6 / clock_mhz,
-            clock: IdCode::FIRST,
+            clocks: Vec::new(),
+            last_edge: None,
+            falls: Vec::new(),
+            written_ps: None,
             variables: Vec::new(),
             samples: Vec::new(),
             last: None,
@@ -52,19 +62,24 @@ impl Waveform {
         }
     }
 
+    /// Declares the clocks and `ports`, and with `inside` every other signal.
     pub(super) fn declare(
         &mut self,
-        top: &str,
+        netlist: &Netlist,
         ports: &[Port],
-        inside: Option<&Module>,
+        inside: bool,
     ) -> Result<()> {
+        let top = &netlist.top.name.full;
         let start = (self.window.start as f64 * self.period_ps) as u64;
         let zoom = (self.period_ps * 8.0).log2();
         self.layout = format!(
             "[dumpfile] \"wave.vcd\"\n[timestart] {start}\n[size] 1400 800\n*{:.1} -1\n\
-             [treeopen] {top}.\n@28\n{top}.aclk\n",
+             [treeopen] {top}.\n",
             -zoom
         );
+        for Domain { name, .. } in &netlist.clocks {
+            self.layout += &format!("@28\n{top}.{name}\n");
+        }
         for Port { name, width, .. } in ports {
             // GTKWave's flags: 28 shows a bit, 22 a vector in hexadecimal.
             self.layout += &match width {
@@ -72,13 +87,15 @@ impl Waveform {
                 _ => format!("@22\n{top}.{name}[{}:0]\n", width - 1),
             };
         }
-        self.header(top, ports, inside).map_err(unwritable)
+        self.header(netlist, ports, inside).map_err(unwritable)
     }
 
-    fn header(&mut self, top: &str, ports: &[Port], inside: Option<&Module>) -> io::Result<()> {
+    fn header(&mut self, netlist: &Netlist, ports: &[Port], inside: bool) -> io::Result<()> {
         self.writer.timescale(1, TimescaleUnit::PS)?;
-        self.writer.add_module(top)?;
-        self.clock = self.writer.add_wire(1, "aclk")?;
+        self.writer.add_module(&netlist.top.name.full)?;
+        for Domain { name, .. } in &netlist.clocks {
+            self.clocks.push((name, self.writer.add_wire(1, name)?));
+        }
         let mut first = 0;
         for port in ports {
             self.variable(
@@ -90,8 +107,8 @@ impl Waveform {
             )?;
             first += port.lanes;
         }
-        if let Some(module) = inside {
-            self.scope(module, true)?;
+        if inside {
+            self.scope(&netlist.top, true)?;
         }
         self.writer.upscope()?;
         self.writer.enddefinitions()
@@ -100,7 +117,7 @@ impl Waveform {
     fn scope(&mut self, module: &Module, is_top: bool) -> io::Result<()> {
         for vector in module.vectors.iter().filter(|vector| !(is_top && vector.is_port())) {
             if let Some(first) = module.nets[vector.nets.start].sample
-                && vector.name.full != "aclk"
+                && !(is_top && self.clocks.iter().any(|clock| clock.0 == vector.name.full))
             {
                 let lanes = first..first + vector.nets.len();
                 self.variable(&vector.name.full, false, lanes, vector.lane_width, vector.width())?;
@@ -136,14 +153,39 @@ impl Waveform {
         &mut self.samples
     }
 
-    pub(super) fn clock(&mut self, clock: u64, pins: &[i64]) {
-        self.failure = self.write_clock(clock, pins).err();
+    /// Writes the values that an edge in the cycle `clock` of `aclk` samples.
+    pub(super) fn edge(&mut self, clock: u64, edges: Edges, timetable: &Timetable, pins: &[i64]) {
+        self.failure = self.write_edge(clock, edges, timetable, pins).err();
     }
 
-    /// Values change with the rising edge that starts their clock.
-    fn write_clock(&mut self, clock: u64, pins: &[i64]) -> io::Result<()> {
-        self.writer.timestamp((clock as f64 * self.period_ps).round() as u64)?;
-        self.writer.change_scalar(self.clock, true)?;
+    fn move_to(&mut self, time: f64) -> io::Result<()> {
+        let time = Some((time * self.period_ps).round() as u64);
+        if let Some(later) = time.filter(|_| time > self.written_ps) {
+            self.writer.timestamp(later)?;
+            self.written_ps = time;
+        }
+        Ok(())
+    }
+
+    /// The values change with the edge before the one that samples them.
+    fn write_edge(
+        &mut self,
+        clock: u64,
+        edges: Edges,
+        timetable: &Timetable,
+        pins: &[i64],
+    ) -> io::Result<()> {
+        let end = clock as f64 + timetable.fraction();
+        let (start, risen) = self.last_edge.replace((end, edges)).unwrap_or((clock as f64, ACLK));
+        self.move_to(start)?;
+        for (index, (_, code)) in self.clocks.iter().enumerate() {
+            if risen >> index & 1 != 0 {
+                self.writer.change_scalar(*code, true)?;
+                self.falls.push((start + timetable.period(index) / 2.0, *code));
+            } else if self.last.is_none() {
+                self.writer.change_scalar(*code, false)?;
+            }
+        }
         let now = [self.samples.as_slice(), pins];
         let mut bits = Vec::new();
         for Variable { code, is_pin, lanes, lane_width, width } in &self.variables {
@@ -163,8 +205,11 @@ impl Waveform {
             }
         }
         self.last = Some(now.map(<[i64]>::to_vec));
-        self.writer.timestamp(((clock as f64 + 0.5) * self.period_ps).round() as u64)?;
-        self.writer.change_scalar(self.clock, false)?;
+        self.falls.sort_by(|a, b| b.0.total_cmp(&a.0));
+        while let Some((time, code)) = self.falls.pop_if(|fall| fall.0 <= end) {
+            self.move_to(time)?;
+            self.writer.change_scalar(code, false)?;
+        }
         if clock.is_multiple_of(64) && self.writer.writer().stream_position()? > MAX_BYTES {
             self.cut_at = Some(clock);
         }

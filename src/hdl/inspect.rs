@@ -3,6 +3,7 @@
 //! A probe sees only trait objects, which cannot tell a reset value or a packing. So each of this
 //! crate's signals lays an [`Offer`] beside the probe just before it announces itself.
 
+use super::Clock;
 use super::netlist::Lead;
 use super::value::Meaning;
 use rust_hdl::prelude::{Atom, Block, Probe, Verilog};
@@ -48,11 +49,21 @@ pub(crate) enum Role {
     Reset,
 }
 
-/// How a register starts.
+/// A register's clock, and how it starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Register {
     pub(crate) reset: Option<i64>,
     pub(crate) power_up: Option<i64>,
+    pub(crate) clock: &'static str,
+    pub(crate) crossing: Option<Crossing>,
+}
+
+/// A register's place in a [`Synchroniser`](super::Synchroniser).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Crossing {
+    /// It may take a value from another clock.
+    First,
+    Second,
 }
 
 /// Everything about a signal but its name and value.
@@ -67,12 +78,14 @@ pub(crate) struct Shape {
 }
 
 /// The size of a memory primitive.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct MemoryShape {
     pub(crate) depth: usize,
     pub(crate) width: usize,
     /// False for a ROM.
     pub(crate) writable: bool,
+    /// The write port's clock, if it is not the memory's own.
+    pub(crate) write_clock: Option<Clock>,
 }
 
 /// What the next thing announced to the probe is.
@@ -225,6 +238,24 @@ impl Probe for StructureReader {
         self.depth -= 1;
         self.leave();
     }
+}
+
+/// Every distinct mention of a clock in `block`.
+pub(super) fn clocks(block: &dyn Block) -> Vec<Clock> {
+    struct Collector(Vec<Clock>);
+
+    impl Probe for Collector {
+        fn visit_start_namespace(&mut self, _: &str, _: &dyn Block) {
+            OFFER.take();
+            if !self.0.contains(&Clock::current()) {
+                self.0.push(Clock::current());
+            }
+        }
+    }
+
+    let mut collector = Collector(Vec::new());
+    block.accept("", &mut collector);
+    collector.0
 }
 
 /// Replaces `values` with the value of every signal in `block`, in the order of declaration. A

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use super::signal::GARBAGE;
-use super::{MemoryShape, is_edge};
+use super::{MemoryShape, clock, is_edge};
 use std::fmt::Write;
 
 /// Words in one `initial` block. Yosys's time to read a block grows faster than the square of its
@@ -50,7 +50,12 @@ impl Ram {
             read: Input::default(),
             read_address: Input::up_to(depth - 1),
             read_data: Lanes::new(lanes, Output::data(width)),
-            shape: MemoryShape { depth, width: lanes * width as usize, writable: true },
+            shape: MemoryShape {
+                depth,
+                width: lanes * width as usize,
+                writable: true,
+                write_clock: None,
+            },
             _lane_width: width,
             _style: RamStyle::Automatic,
             _initial: Vec::new(),
@@ -85,6 +90,13 @@ impl Ram {
         self
     }
 
+    /// Puts the write port on a clock of its own. Only an [`AsyncFifo`] may, because it never
+    /// reads a word that could be changing.
+    pub(super) fn written_on(mut self, clock: Clock) -> Self {
+        self.shape.write_clock = Some(clock);
+        self
+    }
+
     fn initial_blocks(&self) -> String {
         let lanes = self.read_data.len();
         let mut text = String::from("\n  initial begin\n");
@@ -105,9 +117,12 @@ impl Ram {
 
 impl Logic for Ram {
     fn update(&mut self) {
-        if !is_edge() {
+        let reads = is_edge();
+        let writes = self.shape.write_clock.map_or(reads, |own| clock::on(own.name, is_edge));
+        if !reads && !writes {
             return;
         }
+        let writes = writes && self.write.val();
         let lanes = self.read_data.len();
         if self._words.is_empty() {
             self._words = self._initial.clone();
@@ -117,16 +132,14 @@ impl Logic for Ram {
             let start = address.val() as usize * lanes;
             start..start + lanes
         };
-        if self.read.val() {
-            let collides = self.write.val() && self.write_address.val() == self.read_address.val();
+        if reads && self.read.val() {
+            let collides = writes && self.write_address.val() == self.read_address.val();
             let word = self._words.get(span(&self.read_address)).filter(|_| !collides);
             for (lane, port) in self.read_data.iter_mut().enumerate() {
                 port.next = word.map_or(GARBAGE, |word| word[lane]);
             }
         }
-        if self.write.val()
-            && let Some(word) = self._words.get_mut(span(&self.write_address))
-        {
+        if writes && let Some(word) = self._words.get_mut(span(&self.write_address)) {
             for (value, port) in word.iter_mut().zip(self.write_data.iter()) {
                 *value = port.val();
             }
@@ -134,21 +147,29 @@ impl Logic for Ram {
     }
 
     fn hdl(&self) -> ast::Verilog {
-        let MemoryShape { depth, width, writable } = self.shape;
-        let (kind, style) = if writable { ("RAM", "ram_style") } else { ("ROM", "rom_style") };
-        let style = match self._style {
-            RamStyle::Automatic => String::new(),
-            RamStyle::Logic => format!(", {style} = \"logic\""),
+        let MemoryShape { depth, width, writable, write_clock } = self.shape;
+        let kind = if writable { "RAM" } else { "ROM" };
+        // Vivado has no `registers` for a ROM. Yosys reads the first style that it knows, and would
+        // take `distributed` to forbid gates.
+        let style = match (self._style, writable) {
+            (RamStyle::Automatic, _) => "",
+            (RamStyle::Logic, true) => ", ram_style = \"registers\"",
+            (RamStyle::Logic, false) => ", rom_block = \"logic\", rom_style = \"distributed\"",
         };
+        let read_clock = Clock::current().name;
+        let write_clock = write_clock.map_or(read_clock, |clock| clock.name);
         let mut text = format!(
             "// A {kind} of {depth} words of {width} bits, with a registered read port.\n  \
              (* no_rw_check{style} *)\n  reg [{}:0] words [0:{}];\n\n  \
-             always @(posedge aclk) begin\n",
+             always @(posedge {write_clock}) begin\n",
             width - 1,
             depth.max(2) - 1,
         );
         if writable {
             text += "    if (write) words[write_address] <= write_data;\n";
+        }
+        if write_clock != read_clock {
+            text += &format!("  end\n\n  always @(posedge {read_clock}) begin\n");
         }
         text += "    if (read) read_data <= words[read_address];\n  end\n";
         if !self._initial.is_empty() {

@@ -1,7 +1,8 @@
 //! Ports, wires and registers whose width is chosen at run time.
 
+use super::Clock;
 use super::clock::{Phase, phase};
-use super::inspect::{self, Offer, Register, Role, Shape, Tap};
+use super::inspect::{self, Crossing, Offer, Register, Role, Shape, Tap};
 use super::value::{Meaning, Value, mask, width_of};
 use num_traits::PrimInt;
 use rust_hdl::prelude::{Block, Logic, LogicJoin, Probe};
@@ -61,7 +62,7 @@ pub(crate) type Wire<T = i64> = Signal<Combinational, T>;
 /// A register. It resets to 0 unless it is built otherwise.
 pub(crate) type Reg<T = i64> = Signal<Clocked, T>;
 /// A top block with a field `aresetn` of this type drives the active-low reset of the whole design
-/// itself, and has no port of that name. Likewise a `Wire<bool>` named `aclk` is the clock.
+/// itself, and has no port of that name. Likewise a `Wire<bool>` with a clock's name is that clock.
 #[allow(dead_code)]
 pub(crate) type ResetWire = Signal<OwnReset, bool>;
 
@@ -79,6 +80,7 @@ pub(crate) struct Signal<K: Kind, T: Value = i64> {
     registered: bool,
     reset: Option<T>,
     powers_up: bool,
+    crossing: Option<Crossing>,
     tap: OnceCell<Tap>,
     kind: PhantomData<K>,
 }
@@ -104,6 +106,7 @@ impl<K: Kind, T: Value> Signal<K, T> {
             registered: K::ALWAYS_REGISTERED,
             reset: Some(T::default()),
             powers_up: false,
+            crossing: None,
             tap: OnceCell::new(),
             kind: PhantomData,
         }
@@ -160,6 +163,12 @@ impl<K: Kind, T: Value> Signal<K, T> {
         self
     }
 
+    /// A register of a synchroniser.
+    pub(super) fn in_crossing(mut self, place: Crossing) -> Self {
+        self.crossing = Some(place);
+        self
+    }
+
     /// Overwrites a register between clocks, as a particle strike would.
     pub(crate) fn upset(&mut self, value: T) {
         self.held = value.cut(self.mask, self.sign);
@@ -175,6 +184,8 @@ impl<K: Kind, T: Value> Signal<K, T> {
             register: self.is_register().then(|| Register {
                 reset: self.reset.map(T::to_word),
                 power_up: self.powers_up.then(|| self.held.to_word()),
+                clock: Clock::current().name,
+                crossing: self.crossing,
             }),
         }
     }
@@ -242,8 +253,8 @@ impl<K: Kind, T: Value> Block for Signal<K, T> {
         let before = self.held;
         if self.is_register() {
             match (phase(), self.reset) {
-                (Phase::Settle, _) => {}
-                (Phase::ResetEdge, Some(value)) => self.held = value,
+                (Phase::Settle, _) | (Phase::Clear, None) => {}
+                (Phase::ResetEdge | Phase::Clear, Some(value)) => self.held = value,
                 _ => self.held = self.next.cut(self.mask, self.sign),
             }
             self.next = self.held;

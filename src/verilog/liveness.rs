@@ -1,7 +1,7 @@
 //! Finds the signals of a module that its outputs depend on; the rest are left out.
 
 use crate::hdl::Role;
-use crate::hdl::netlist::{Body, Expr, Module, NetId, Statement};
+use crate::hdl::netlist::{Body, Domain, Expr, Module, NetId, Statement};
 
 /// For each vector of a module, whether it is needed, and whether the module's own logic reads it.
 pub(super) struct Liveness {
@@ -12,7 +12,8 @@ pub(super) struct Liveness {
 }
 
 impl Liveness {
-    pub(super) fn of(module: &Module) -> Self {
+    /// `clocks` are those that the module may make itself.
+    pub(super) fn of(module: &Module, clocks: &[Domain]) -> Self {
         let mut sources: Vec<Vec<&Expr>> = vec![Vec::new(); module.vectors.len()];
         for net in &module.nets {
             sources[net.vector].extend(&net.value);
@@ -25,7 +26,7 @@ impl Liveness {
             vector.is_port()
                 || vector.port_of.is_some()
                 || vector.shape.role == Role::Reset
-                || vector.name.full == "aclk"
+                || clocks.iter().any(|clock| clock.name == vector.name.full)
                 || matches!(module.body, Body::Leaf(_))
         };
         let mut pending: Vec<_> = (0..module.vectors.len()).filter(is_root).collect();

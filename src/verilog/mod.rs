@@ -11,6 +11,7 @@ mod roll;
 mod sources;
 mod statements;
 mod testbench;
+pub(crate) mod timing;
 
 #[cfg(test)]
 pub(crate) use sources::ModuleText;

@@ -6,36 +6,47 @@ use super::liveness::Liveness;
 use super::names::{Names, range};
 use super::parts::{Part, Parts};
 use super::roll::roll;
-use crate::hdl::netlist::{Body, Module, NetId, Vector};
+use crate::hdl::netlist::{Body, Domain, Module, NetId, Vector};
 use crate::hdl::{Role, mask};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::ops::Range;
+
+/// Keeps a synchroniser's registers side by side, and out of shift-register cells.
+const ASYNC_REG: &str = "(* ASYNC_REG = \"TRUE\" *) ";
 
 /// What a parent needs to know to instantiate a module.
 #[derive(Clone)]
 pub(super) struct Interface {
     pub(super) module: String,
-    pub(super) clock: bool,
-    pub(super) reset: bool,
+    /// The clocks and resets that it takes.
+    pub(super) implicit: Vec<String>,
     /// The identifier of each of the module's vectors.
     pub(super) vectors: Vec<String>,
 }
 
 /// The module's text from its port list on, and its interface with no name yet. A top module has
-/// `aclk` and `aresetn` whether it uses them or not.
-pub(super) fn print(module: &Module, children: &[Interface], is_top: bool) -> (String, Interface) {
-    let live = Liveness::of(module);
+/// every clock and `aresetn` whether it uses them or not.
+pub(super) fn print(
+    module: &Module,
+    children: &[Interface],
+    clocks: &[Domain],
+    is_top: bool,
+) -> (String, Interface) {
+    let live = Liveness::of(module, if is_top { clocks } else { &[] });
     let Parts { array_length, parts } = Parts::of(module, &live);
-    let registers = |reset: bool| {
-        let mut vectors = module.vectors.iter().zip(&live.needed);
-        vectors
-            .any(|(vector, needed)| *needed && vector.is_register() && has_reset(vector) == reset)
-    };
-    let reset = registers(true) || children.iter().any(|child| child.reset);
-    let clock = reset || registers(false) || children.iter().any(|child| child.clock);
+    let mut used: HashSet<String> = children.iter().flat_map(|c| c.implicit.clone()).collect();
+    used.extend(module.memory.and_then(|memory| Some(memory.write_clock?.name.to_owned())));
+    let registers = module.vectors.iter().zip(&live.needed).filter(|(v, n)| **n && v.is_register());
+    for (clock, reset) in HashSet::<_>::from_iter(registers.filter_map(|(v, _)| timing(v))) {
+        used.insert(clock.into());
+        used.extend(reset.then(|| Domain::reset_of(clock)));
+    }
+    let all = clocks.iter().flat_map(|clock| [clock.name.into(), Domain::reset_of(clock.name)]);
+    let mut implicit: Vec<String> = all.filter(|name| is_top || used.contains(name)).collect();
+    implicit.retain(|name| !is_top || module.signal(name).is_none());
 
-    let mut writer = Writer::new(module, children, live, array_length);
+    let mut writer = Writer::new(module, children, clocks, &implicit, live, array_length);
     let logic = match &module.body {
         Body::Leaf(text) => text.clone(),
         Body::Clocked(_) => {
@@ -44,33 +55,68 @@ pub(super) fn print(module: &Module, children: &[Interface], is_top: bool) -> (S
             paragraphs([writer.logic(&parts[&None]), roll(&cells, &mut writer.printer.names)])
         }
     };
-    let mut ports = Vec::new();
-    let mut unused = writer.unused();
-    for (name, used) in [("aclk", clock), ("aresetn", reset)] {
-        if (used || is_top) && module.signal(name).is_none() {
-            ports.push(format!("    input  wire {name}"));
-            unused.extend((!used).then(|| name.to_owned()));
-        }
+    let mut resets = String::new();
+    if is_top {
+        let others = || clocks[1..].iter().map(|clock| clock.name);
+        implicit.retain(|name| others().all(|clock| Domain::reset_of(clock) != *name));
+        let reset = Vec::from_iter(others().filter(|c| used.contains(&Domain::reset_of(c))));
+        resets = reset_synchronisers(&reset, &mut writer.printer.names);
+        used.extend(
+            ["aclk", "aresetn"].into_iter().filter(|_| !reset.is_empty()).map(String::from),
+        );
     }
+    let mut ports = Vec::from_iter(implicit.iter().map(|name| format!("    input  wire {name}")));
     ports.extend(writer.ports(is_top));
+    let mut unused = writer.unused(&used);
+    unused.extend(implicit.iter().filter(|name| !used.contains(*name)).cloned());
     let sink = sink(&writer.printer.names.claim("unused"), &unused);
     let parameters = writer.printer.parameter_lines().collect();
-    let body = paragraphs([parameters, writer.declarations(), logic, sink]);
+    let body = paragraphs([parameters, writer.declarations(), resets, logic, sink]);
     let text = format!("(\n{}\n);\n\n{body}\nendmodule\n", ports.join(",\n"));
-    (text, Interface { module: String::new(), clock, reset, vectors: writer.printer.vectors })
+    (text, Interface { module: String::new(), implicit, vectors: writer.printer.vectors })
+}
+
+/// Makes the reset of each of `clocks` from `aresetn`.
+fn reset_synchronisers(clocks: &[&str], names: &mut Names) -> String {
+    if clocks.is_empty() {
+        return String::new();
+    }
+    let held = names.claim("resetting");
+    let mut text = format!(
+        "  // The reset of another clock starts at once, even if that clock is stopped, and ends on \
+         its edge.\n  reg {held};\n  always @(posedge aclk) {held} <= !aresetn;\n"
+    );
+    for clock in clocks {
+        let (reset, stages) = (Domain::reset_of(clock), names.claim(&format!("{clock}_resetting")));
+        let _ = write!(
+            text,
+            "\n  {ASYNC_REG}reg [1:0] {stages};\n  wire {reset} = {stages}[1];\n  \
+             always @(posedge {clock} or posedge {held}) begin\n    \
+             if ({held}) {stages} <= 2'b11;\n    else {stages} <= {{{stages}[0], 1'b0}};\n  end\n"
+        );
+    }
+    text
 }
 
 fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
-fn has_reset(vector: &Vector) -> bool {
-    vector.shape.register.is_some_and(|register| register.reset.is_some())
+/// A register's clock, and whether it has a reset.
+fn timing(vector: &Vector) -> Option<(&'static str, bool)> {
+    let register = vector.shape.register.filter(|_| vector.is_register())?;
+    Some((register.clock, register.reset.is_some()))
+}
+
+fn attribute(vector: &Vector) -> &'static str {
+    let crosses = vector.shape.register.is_some_and(|register| register.crossing.is_some());
+    if crosses && vector.is_register() { ASYNC_REG } else { "" }
 }
 
 struct Writer<'a> {
     printer: Printer<'a>,
     children: &'a [Interface],
+    clocks: &'a [Domain],
     live: Liveness,
     array_length: Vec<Option<usize>>,
     /// For each child, the vectors that are its ports.
@@ -84,12 +130,14 @@ impl<'a> Writer<'a> {
     fn new(
         module: &'a Module,
         children: &'a [Interface],
+        clocks: &'a [Domain],
+        implicit: &[String],
         live: Liveness,
         array_length: Vec<Option<usize>>,
     ) -> Self {
         let mut names = Names::default();
-        for implicit in ["aclk", "aresetn"].iter().filter(|name| module.signal(name).is_none()) {
-            names.claim(implicit);
+        for name in implicit {
+            names.claim(name);
         }
         let mut vectors = vec![String::new(); module.vectors.len()];
         let mut child_ports = vec![Vec::new(); children.len()];
@@ -124,6 +172,7 @@ impl<'a> Writer<'a> {
         Self {
             printer,
             children,
+            clocks,
             live,
             array_length,
             child_ports,
@@ -151,7 +200,8 @@ impl<'a> Writer<'a> {
         let ports = self.vectors().into_iter().filter(|(_, vector)| vector.is_port());
         let line = |(index, vector): (usize, &Vector)| {
             let direction = if vector.shape.role == Role::Input { "input " } else { "output" };
-            let line = format!("    {direction} {}", self.declaration(index, vector));
+            let line =
+                format!("    {}{direction} {}", attribute(vector), self.declaration(index, vector));
             let note = note(vector, "    ");
             match is_top && Port::is_reserved_in_cpp(&vector.name.full) {
                 true => format!(
@@ -181,18 +231,18 @@ impl<'a> Writer<'a> {
                 (Some(_), None) => continue,
             };
             let sign = if vector.shape.signed { "  // signed" } else { "" };
-            let _ = writeln!(text, "{}  {declaration};{sign}", note(vector, "  "));
+            let _ =
+                writeln!(text, "{}  {}{declaration};{sign}", note(vector, "  "), attribute(vector));
         }
         text + &intermediate_wires(&self.printer.intermediates)
     }
 
     fn logic(&mut self, part: &Part) -> String {
-        paragraphs([
-            self.assignments(part),
-            self.instances(part),
-            self.always(part, true),
-            self.always(part, false),
-        ])
+        let mut texts = vec![self.assignments(part), self.instances(part)];
+        for clock in self.clocks {
+            texts.extend([true, false].map(|reset| self.always(part, clock.name, reset)));
+        }
+        paragraphs(texts)
     }
 
     /// A name for a cell and its logic with the wires that are its own, unless it has none.
@@ -244,9 +294,7 @@ impl<'a> Writer<'a> {
         let module = self.printer.module;
         paragraphs(part.children.iter().map(|child| {
             let (interface, name) = (&self.children[*child], &module.children[*child].name);
-            let implicit = [("aclk", interface.clock), ("aresetn", interface.reset)];
-            let implicit =
-                implicit.iter().filter(|port| port.1).map(|(port, _)| format!(".{port}({port})"));
+            let implicit = interface.implicit.iter().map(|port| format!(".{port}({port})"));
             let declared = self.child_ports[*child].iter().filter_map(|index| {
                 let outside = self.inline[*index].as_ref().unwrap_or(&self.printer.vectors[*index]);
                 Some(format!(
@@ -263,12 +311,12 @@ impl<'a> Writer<'a> {
         }))
     }
 
-    /// The `always` block of the registers with a reset, or of those without.
-    fn always(&mut self, part: &Part, reset: bool) -> String {
+    /// The `always` block of the registers on `clock` with a reset, or of those without.
+    fn always(&mut self, part: &Part, clock: &str, reset: bool) -> String {
         let (module, needed) = (self.printer.module, &self.live.needed);
         let mine = |net: NetId| {
             let vector = module.vector_of(net);
-            needed[module.nets[net].vector] && vector.is_register() && has_reset(vector) == reset
+            needed[module.nets[net].vector] && timing(vector) == Some((clock, reset))
         };
         let mut resets = String::new();
         for nets in part.nets.iter().filter(|nets| mine(nets.start)) {
@@ -289,18 +337,22 @@ impl<'a> Writer<'a> {
         }
         let body =
             self.printer.clocked(&part.statements, &mine, if reset { "      " } else { "    " });
+        let (edges, resetting) = match Domain::reset_of(clock) {
+            reset if clock == "aclk" => (clock.into(), format!("!{reset}")),
+            reset => (format!("{clock} or posedge {reset}"), reset),
+        };
         match (resets.is_empty(), body.is_empty()) {
             (true, true) => String::new(),
-            (true, false) => format!("  always @(posedge aclk) begin\n{body}  end\n"),
+            (true, false) => format!("  always @(posedge {clock}) begin\n{body}  end\n"),
             (false, _) => format!(
-                "  always @(posedge aclk) begin\n    if (!aresetn) begin\n{resets}    \
+                "  always @(posedge {edges}) begin\n    if ({resetting}) begin\n{resets}    \
                  end else begin\n{body}    end\n  end\n"
             ),
         }
     }
 
     /// The bits that nothing reads. Gathering them in one wire tells a linter that this is meant.
-    fn unused(&self) -> Vec<String> {
+    fn unused(&self, implicit: &HashSet<String>) -> Vec<String> {
         let mut parts = Vec::new();
         if matches!(self.printer.module.body, Body::Leaf(_)) {
             return parts;
@@ -308,7 +360,7 @@ impl<'a> Writer<'a> {
         for (index, vector) in self.vectors() {
             let leaves = (vector.shape.role == Role::Output && vector.port_of.is_none())
                 || (vector.shape.role == Role::Input && vector.port_of.is_some());
-            let is_implicit = vector.shape.role == Role::Reset || vector.name.full == "aclk";
+            let is_implicit = implicit.contains(&self.printer.vectors[index]);
             // A linter looks at an array as a whole.
             let is_read_array = self.array_length[index].is_some() && self.live.read[index];
             if leaves || is_implicit || is_read_array {

@@ -28,6 +28,9 @@ pub(crate) fn manifest(sources: &Sources, controller: &Controller) -> serde_json
         "input_bits": common.input_bits,
         "pixels_per_clock": common.format.pixels_per_clock,
         "clock_mhz": controller.clock_mhz(),
+        "clocks": Vec::from_iter(sources.clocks.iter().map(|clock| {
+            json!({ "name": clock.name, "mhz": clock.rate * controller.clock_mhz() })
+        })),
         "signature": controller.registers().signature(),
     });
     for (key, value) in controller.manifest_fields() {

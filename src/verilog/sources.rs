@@ -2,7 +2,7 @@
 
 use super::module::{self, Interface};
 use super::names::{Names, wrapped};
-use crate::hdl::netlist::{Module, Netlist};
+use crate::hdl::netlist::{Domain, Module, Netlist};
 use crate::hdl::{MemoryShape, Role};
 use crate::{Error, Result};
 use std::collections::HashMap;
@@ -23,6 +23,8 @@ pub(crate) struct Port {
     pub(crate) direction: Direction,
     /// All its bits, padding included.
     pub(crate) width: usize,
+    /// The clock that it belongs to or is, or `None` if it is asynchronous.
+    pub(crate) clock: Option<&'static str>,
     #[serde(skip)]
     pub(crate) lanes: usize,
     #[serde(skip)]
@@ -37,18 +39,27 @@ impl Port {
         name == "reference"
     }
 
-    /// The ports of `top`, starting with `aclk` and `aresetn` unless it makes them itself.
-    pub(crate) fn all_of(top: &Module) -> Vec<Self> {
-        let implicit = ["aclk", "aresetn"].into_iter().filter(|name| top.signal(name).is_none());
-        let implicit = implicit.map(|name| Self {
+    /// Whether the port is one of the design's clocks.
+    pub(crate) fn is_clock(&self) -> bool {
+        self.clock == Some(&self.name)
+    }
+
+    /// The ports of a design, starting with the clocks and `aresetn` unless it makes them itself.
+    pub(crate) fn all_of(netlist: &Netlist) -> Vec<Self> {
+        let mut implicit = Vec::from_iter(netlist.clocks.iter().map(|c| (c.name, c.name)));
+        implicit.insert(1, ("aresetn", "aclk"));
+        implicit.retain(|(name, _)| netlist.top.signal(name).is_none());
+        let implicit = implicit.into_iter().map(|(name, clock)| Self {
             name: name.into(),
             direction: Direction::Input,
             width: 1,
+            clock: Some(clock),
             lanes: 1,
             lane_width: 1,
             signed: false,
         });
-        let declared = top.ports().map(|port| Self {
+        let declared = netlist.top.ports().zip(&netlist.port_clocks).map(|(port, clock)| Self {
+            clock: *clock,
             name: port.name.full.clone(),
             direction: match port.shape.role {
                 Role::Input => Direction::Input,
@@ -64,7 +75,7 @@ impl Port {
 }
 
 /// One Verilog module, which goes in a file of its own name.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct ModuleText {
     pub(crate) module: String,
     pub(crate) text: String,
@@ -81,10 +92,12 @@ impl ModuleText {
 }
 
 /// The synthesizable Verilog of a design.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Sources {
     pub(crate) top: String,
     pub(crate) ports: Vec<Port>,
+    /// `aclk`, and then the other clocks.
+    pub(crate) clocks: Vec<Domain>,
     /// Each module after those it instantiates; the top is last.
     pub(crate) modules: Vec<ModuleText>,
 }
@@ -92,10 +105,11 @@ pub(crate) struct Sources {
 impl Sources {
     pub(crate) fn of(netlist: &Netlist) -> Self {
         let top = netlist.top.name.full.clone();
-        let mut library = Library { prefix: top.clone(), ..Library::default() };
+        let clocks = netlist.clocks.clone();
+        let mut library = Library { prefix: top.clone(), clocks, ..Library::default() };
         library.names.claim(&format!("{top}_tb"));
         library.add(&netlist.top, &[]);
-        Self { top, ports: Port::all_of(&netlist.top), modules: library.modules }
+        Self { top, ports: Port::all_of(netlist), clocks: library.clocks, modules: library.modules }
     }
 
     /// Writes the files into `folder`, which exists, and returns their paths.
@@ -112,6 +126,7 @@ impl Sources {
 #[derive(Default)]
 struct Library {
     prefix: String,
+    clocks: Vec<Domain>,
     names: Names,
     modules: Vec<ModuleText>,
     /// A module's place in `modules`, by its text without its name.
@@ -123,7 +138,7 @@ impl Library {
     fn add(&mut self, block: &Module, ancestors: &[&str]) -> Interface {
         let path = [ancestors, &[block.name.family.as_str()]].concat();
         let children: Vec<_> = block.children.iter().map(|child| self.add(child, &path)).collect();
-        let (text, interface) = module::print(block, &children, ancestors.is_empty());
+        let (text, interface) = module::print(block, &children, &self.clocks, ancestors.is_empty());
         let index = match self.known.get(&text) {
             Some(index) if !ancestors.is_empty() => *index,
             _ => {
@@ -153,7 +168,7 @@ impl Library {
         let prefix = &self.prefix;
         let from = |start: usize| [&[prefix.as_str()], &path[start..]].concat().join("_");
         let wanted = match block.memory {
-            Some(MemoryShape { depth, width, writable: true }) => {
+            Some(MemoryShape { depth, width, writable: true, .. }) => {
                 format!("{prefix}_ram_{depth}x{width}")
             }
             _ => (0..=path.len().saturating_sub(2))

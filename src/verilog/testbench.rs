@@ -2,25 +2,28 @@
 
 use super::names::{range, wrapped};
 use super::{Direction, Port};
+use crate::hdl::netlist::Domain;
 use std::fmt::Write;
 
 /// Bits of a step that count how many clocks it lasts.
 const REPEAT_BITS: usize = 8;
 
-/// The value of every port on every clock of a run. Clocks on which nothing changes are one step.
+/// The value of every port at every edge of a run. Edges between which nothing changes are one step.
 #[derive(Debug, Clone)]
 pub(crate) struct Recording {
-    /// Every port but the clock, in the order of the lanes given to [`Recording::push`].
+    /// Every port but the clocks, in the order of the lanes given to [`Recording::push`].
     ports: Vec<Port>,
-    /// Each step's ports in hexadecimal, the first port lowest, and its count of clocks.
+    domains: Vec<Domain>,
+    /// Each step's ports in hexadecimal, the first port lowest, and its count of edges. With
+    /// several clocks, a bit for each lies above the ports and tells whether it rises.
     steps: Vec<(String, u8)>,
-    last: Vec<i64>,
+    last: (Vec<i64>, u32),
     clocks: usize,
 }
 
 impl Recording {
-    pub(crate) fn new(ports: Vec<Port>) -> Self {
-        Self { ports, steps: Vec::new(), last: Vec::new(), clocks: 0 }
+    pub(crate) fn new(ports: Vec<Port>, domains: Vec<Domain>) -> Self {
+        Self { ports, domains, steps: Vec::new(), last: Default::default(), clocks: 0 }
     }
 
     #[cfg(test)]
@@ -34,14 +37,19 @@ impl Recording {
     }
 
     fn port_bits(&self) -> usize {
-        self.ports.iter().map(|port| port.width).sum::<usize>().next_multiple_of(4)
+        let ports: usize = self.ports.iter().map(|port| port.width).sum();
+        (ports + self.edge_bits()).next_multiple_of(4)
     }
 
-    /// Adds one clock: the lanes of all ports, in order.
-    pub(crate) fn push(&mut self, lanes: &[i64]) {
-        self.clocks += 1;
+    fn edge_bits(&self) -> usize {
+        if self.domains.len() > 1 { self.domains.len() } else { 0 }
+    }
+
+    /// Adds one edge: the lanes of all ports in order, and a bit for each clock that rises.
+    pub(crate) fn push(&mut self, lanes: &[i64], edges: u32) {
+        self.clocks += edges as usize & 1;
         if let Some((_, repeats)) = self.steps.last_mut()
-            && self.last == lanes
+            && (self.last.0.as_slice(), self.last.1) == (lanes, edges)
             && *repeats < u8::MAX
         {
             *repeats += 1;
@@ -58,9 +66,12 @@ impl Recording {
             }
             start += port.width;
         }
+        for (clock, at) in (start..start + self.edge_bits()).enumerate() {
+            digits[at / 4] |= ((edges >> clock & 1) as u8) << (at % 4);
+        }
         let hex = digits.iter().rev().map(|digit| b"0123456789abcdef"[*digit as usize] as char);
         self.steps.push((hex.collect(), 1));
-        self.last = lanes.to_vec();
+        self.last = (lanes.to_vec(), edges);
     }
 
     /// The module `{top}_tb`, which needs no other file than the design's.
@@ -73,6 +84,14 @@ impl Recording {
         let step_bits = self.port_bits() + REPEAT_BITS;
         let per_line = (384 / step_bits).max(1);
         let (mut signals, mut checks, mut connections) = (String::new(), String::new(), Vec::new());
+        for Domain { name, is_port, .. } in &self.domains {
+            let _ = writeln!(signals, "  reg  {name} = 1'b0;");
+            if *is_port {
+                connections.push(format!(".{name}({name})"));
+            } else {
+                let _ = writeln!(signals, "  initial force dut.{name} = {name};");
+            }
+        }
         let mut start = 0;
         for Port { name, direction, width, .. } in &self.ports {
             let bits = format!("tb_step[{}:{start}]", start + width - 1);
@@ -91,6 +110,15 @@ impl Recording {
             connections.push(format!(".{name}({name})"));
             start += width;
         }
+        let names = Vec::from_iter(self.domains.iter().rev().map(|clock| clock.name)).join(", ");
+        let (all_clocks, rising, counted) = match self.edge_bits() {
+            0 => (names, "1'b1".into(), "1".into()),
+            bits => (
+                format!("{{{names}}}"),
+                format!("tb_step[{start}+:{bits}]"),
+                format!("tb_step[{start}]"),
+            ),
+        };
         let mut text = wrapped(&format!(
             include_str!("testbench.v.in"),
             top = top,
@@ -103,6 +131,9 @@ impl Recording {
             signals = signals,
             connections = connections.join(",\n      "),
             checks = checks,
+            all_clocks = all_clocks,
+            rising = rising,
+            counted = counted,
         ));
         for (line, steps) in self.steps.chunks(per_line).enumerate() {
             let digits: String = steps

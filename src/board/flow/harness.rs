@@ -11,6 +11,11 @@ pub(super) fn around(core: &Sources, top: &str) -> String {
     let (mut inputs, mut outputs) = (1, 0);
     let mut connections = Vec::new();
     for port in core.ports.iter().filter(|port| port.name != "aclk") {
+        if port.is_clock() {
+            // Every clock is measured as if it were `aclk`.
+            connections.push(format!(".{}(aclk)", port.name));
+            continue;
+        }
         let (vector, used) = match port.direction {
             Direction::Input => ("stimulus", &mut inputs),
             Direction::Output => ("response", &mut outputs),

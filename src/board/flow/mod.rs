@@ -22,7 +22,7 @@ mod vivado;
 pub(crate) use asic::Silicon;
 pub(crate) use fit::{Resource, Shortage};
 pub(crate) use programs::Program;
-pub(crate) use project::{Pinout, Project, sdc};
+pub(crate) use project::{Pinout, Project};
 
 use super::{Area, Family};
 use crate::{Error, Result, tool};

@@ -1,8 +1,8 @@
 //! Everything that the tools need to build one design for one device.
 
 use super::harness;
-use crate::board::{Device, Family};
-use crate::verilog::{Direction, Sources};
+use crate::board::{Device, Family, constraints};
+use crate::verilog::{Sources, timing};
 use crate::{Error, Result, tool};
 use std::path::Path;
 
@@ -79,8 +79,11 @@ impl Project {
         let names: Vec<_> = files.iter().map(|(name, _)| name.as_str()).collect();
         let names = names.join(" ");
         let constraints = match &self.pinout {
-            Some(pinout) => pinout.constraints.clone(),
-            None => sdc(&self.sources, self.clock_mhz),
+            Some(pinout) => {
+                let clocks = constraints::clocks(self.device.family, &self.sources, self.clock_mhz);
+                pinout.constraints.clone() + &clocks
+            }
+            None => timing::sdc(&self.sources, self.clock_mhz),
         };
         files.push((self.constraints_file(), constraints));
         files.push(("synth.ys".into(), self.yosys_script(&names)));
@@ -164,20 +167,4 @@ impl Project {
             bitstream = bitstream,
         )
     }
-}
-
-/// The timing constraints of a core that runs at `mhz`, in the Synopsys format.
-pub(crate) fn sdc(core: &Sources, mhz: f64) -> String {
-    let inputs = core.ports.iter().filter(|port| port.direction == Direction::Input);
-    let inputs: Vec<_> = (inputs.filter(|port| port.name != "aclk"))
-        .map(|port| format!("{}{}", port.name, if port.width > 1 { "[*]" } else { "" }))
-        .collect();
-    format!(
-        include_str!("../../../synth/core.sdc"),
-        top = core.top,
-        mhz = mhz,
-        period = 1e3 / mhz,
-        outside = 0.2e3 / mhz,
-        inputs = inputs.join(" "),
-    )
 }

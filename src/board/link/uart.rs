@@ -10,8 +10,8 @@ pub(super) struct UartReceiver {
     /// High for a clock; `octet` holds for a bit's time after it.
     pub(super) valid: Output<bool>,
     pub(super) octet: Output,
-    metastable: Reg<bool>,
-    level: Reg<bool>,
+    synchroniser: Synchroniser,
+    level: Wire<bool>,
     /// Counts down to the middle of the next bit, where it is -1.
     timer: Reg,
     bits_left: Reg,
@@ -24,8 +24,8 @@ impl UartReceiver {
             line: Input::default(),
             valid: Output::flag(),
             octet: Output::new(8).registered(),
-            metastable: Reg::default().resets_to(true),
-            level: Reg::default().resets_to(true),
+            synchroniser: Synchroniser::flags(1).resets_to(true),
+            level: Wire::default(),
             timer: Reg::new(signed_width(clocks_per_bit)).signed(),
             bits_left: Reg::up_to(10),
             bit_clocks: Const::new(clocks_per_bit),
@@ -37,8 +37,8 @@ impl Logic for UartReceiver {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Receives bytes: eight data bits, no parity, one stop bit.");
-        self.metastable.next = self.line.val();
-        self.level.next = self.metastable.val();
+        self.synchroniser.raw[0].next = self.line.val();
+        self.level.next = self.synchroniser.settled[0].val();
         self.valid.next = false;
         if self.bits_left.val() == 0 {
             self.timer.next = (self.bit_clocks.val() >> 1) - 2;

@@ -6,7 +6,7 @@ use crate::hdl::prelude::*;
 /// [`ResetTimer::CLOCKS`].
 ///
 /// ```text
-/// steady ──► two registers ──► counter ──► running
+/// steady ──► synchroniser ──► counter ──► running
 /// ```
 #[derive(LogicBlock)]
 pub(super) struct ResetTimer {
@@ -14,8 +14,7 @@ pub(super) struct ResetTimer {
     pub(super) steady: Input<bool>,
     /// The design may run. Registered; low at power-up.
     pub(super) running: Output<bool>,
-    sampled: Reg<bool>,
-    synchronised: Reg<bool>,
+    synchroniser: Synchroniser,
     waited: Reg,
     last: Const,
 }
@@ -30,8 +29,7 @@ impl Default for ResetTimer {
         Self {
             steady: Input::default(),
             running: Output::flag().powers_up_as(false),
-            sampled: Reg::default().powers_up_as(false),
-            synchronised: Reg::default().powers_up_as(false),
+            synchroniser: Synchroniser::flags(1).powers_up_as(false),
             waited: Reg::up_to(Self::CLOCKS - 1).powers_up_as(0),
             last: Const::new(Self::CLOCKS - 1),
         }
@@ -42,10 +40,9 @@ impl Logic for ResetTimer {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Releases the reset once the clock has been steady, and the button up, a while.");
-        self.sampled.next = self.steady.val();
-        self.synchronised.next = self.sampled.val();
+        self.synchroniser.raw[0].next = self.steady.val();
         self.running.next = self.waited.val() == self.last.val();
-        if !self.synchronised.val() {
+        if !self.synchroniser.settled[0].val() {
             self.waited.next = 0;
         } else if self.waited.val() != self.last.val() {
             self.waited.next = self.waited.val() + 1;

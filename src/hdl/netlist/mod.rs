@@ -2,6 +2,7 @@
 //!
 //! With `inspect`, this is the only code that depends on rust-hdl's internals.
 
+mod crossing;
 mod declare;
 mod expr;
 mod lower;
@@ -11,6 +12,7 @@ mod wiring;
 
 pub(crate) use super::inspect::Tap;
 pub(crate) use super::value::Meaning;
+pub(crate) use crossing::Domain;
 pub(crate) use expr::{Expr, Node, Op};
 pub(crate) use wiring::{End, Lead};
 
@@ -138,6 +140,10 @@ pub(crate) struct Netlist {
     pub(crate) top: Module,
     /// Passes of rust-hdl's `update_all` after which every value is right.
     pub(crate) passes: usize,
+    /// `aclk`, and then the other clocks.
+    pub(crate) clocks: Vec<Domain>,
+    /// The clock that each of the top's ports belongs to, or `None` if it is asynchronous.
+    pub(crate) port_clocks: Vec<Option<&'static str>>,
 }
 
 impl Netlist {
@@ -169,6 +175,11 @@ impl Netlist {
             }
         }
         let passes = schedule::passes(&top).map_err(Error::circuit)?;
-        Ok(Self { top, passes })
+        let clocks = crossing::domains(&top, &inspect::clocks(block)).map_err(Error::circuit)?;
+        let port_clocks = crossing::port_clocks(&top, &clocks).map_err(Error::circuit)?;
+        Ok(Self { top, passes, clocks, port_clocks })
     }
 }
+
+#[cfg(test)]
+mod crossing_tests;

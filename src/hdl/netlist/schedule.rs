@@ -9,8 +9,7 @@ use crate::hdl::Role;
 
 /// The pass in which every net of the design is right.
 pub(super) fn passes(top: &Module) -> Result<usize, Refusal> {
-    let mut design = Design { instances: Vec::new() };
-    design.add(top, None);
+    let mut design = Design::of(top);
     let mut passes = 1;
     for instance in 0..design.instances.len() {
         let module = design.instances[instance].module;
@@ -30,19 +29,26 @@ enum Progress {
     RightIn(usize),
 }
 
-struct Instance<'a> {
-    module: &'a Module,
+pub(super) struct Instance<'a> {
+    pub(super) module: &'a Module,
     /// The parent instance and, for each of this block's ports, its vector there.
-    parent: Option<(usize, Vec<usize>)>,
+    pub(super) parent: Option<(usize, Vec<usize>)>,
     children: Vec<usize>,
     nets: Vec<Progress>,
 }
 
-struct Design<'a> {
-    instances: Vec<Instance<'a>>,
+/// Every block of a design, the top first.
+pub(super) struct Design<'a> {
+    pub(super) instances: Vec<Instance<'a>>,
 }
 
 impl<'a> Design<'a> {
+    pub(super) fn of(top: &'a Module) -> Self {
+        let mut design = Self { instances: Vec::new() };
+        design.add(top, None);
+        design
+    }
+
     fn add(&mut self, module: &'a Module, parent: Option<(usize, Vec<usize>)>) -> usize {
         let index = self.instances.len();
         let nets = vec![Progress::Unseen; module.nets.len()];
@@ -80,7 +86,7 @@ impl<'a> Design<'a> {
     }
 
     /// The nets that `net` follows within a clock, and the passes each takes to arrive.
-    fn sources(&self, index: usize, net: NetId) -> Vec<(usize, NetId, usize)> {
+    pub(super) fn sources(&self, index: usize, net: NetId) -> Vec<(usize, NetId, usize)> {
         let instance = &self.instances[index];
         let module = instance.module;
         let vector = module.vector_of(net);

@@ -51,10 +51,8 @@ pub(crate) struct Loops {
     wanted: Vec<Reg<bool>>,
     heard: Vec<Reg<bool>>,
     on_sink: Vec<Reg<bool>>,
-    high_unsafe: Vec<Reg<bool>>,
-    low_unsafe: Vec<Reg<bool>>,
-    high: Vec<Reg<bool>>,
-    low: Vec<Reg<bool>>,
+    high: EdgeOnly<Synchroniser>,
+    low: EdgeOnly<Synchroniser>,
     /// With the comparator test: each comparator has fired alone since the loop was cleared.
     high_works: Vec<Reg<bool>>,
     low_works: Vec<Reg<bool>>,
@@ -106,10 +104,8 @@ impl Loops {
             wanted: flags(sensors),
             heard: flags(loops),
             on_sink: flags(sinks),
-            high_unsafe: flags(loops),
-            low_unsafe: flags(loops),
-            high: flags(loops),
-            low: flags(loops),
+            high: EdgeOnly::new(Synchroniser::flags(loops)),
+            low: EdgeOnly::new(Synchroniser::flags(loops)),
             high_works: flags(tested),
             low_works: flags(tested),
             judged: flags(loops),
@@ -158,18 +154,17 @@ impl Logic for Loops {
             self.some_saturated[i].next = false;
             self.some_contradict[i].next = false;
         }
+        Wires::join(&mut self.too_high, &mut self.high.raw);
+        Wires::join(&mut self.too_low, &mut self.low.raw);
         for i in 0..self.sources.len() {
-            self.high_unsafe[i].next = self.too_high[i].val();
-            self.high[i].next = self.high_unsafe[i].val();
-            self.low_unsafe[i].next = self.too_low[i].val();
-            self.low[i].next = self.low_unsafe[i].val();
-            self.raise[i].next = !self.high[i].val();
-            self.outside[i].next = !self.dead_band.val() || self.high[i].val() || self.low[i].val();
+            self.raise[i].next = !self.high.settled[i].val();
+            self.outside[i].next =
+                !self.dead_band.val() || self.high.settled[i].val() || self.low.settled[i].val();
             self.judged[i].next = false;
             if self.clearing.val() {
                 self.contradicts[i].next = false;
             } else if self.judge.val() && self.heard[i].val() {
-                if self.dead_band.val() && self.high[i].val() && self.low[i].val() {
+                if self.dead_band.val() && self.high.settled[i].val() && self.low.settled[i].val() {
                     self.contradicts[i].next = true;
                 } else {
                     self.contradicts[i].next = false;
@@ -196,19 +191,19 @@ impl Logic for Loops {
         // A dead comparator looks like a column inside the band. So until both have fired, such a
         // verdict moves the trim towards one that has not, and a dead one saturates it.
         for i in 0..self.high_works.len() {
-            self.raise[i].next =
-                !self.high[i].val() && (self.low[i].val() || !self.high_works[i].val());
-            self.outside[i].next = self.high[i].val()
-                || self.low[i].val()
+            self.raise[i].next = !self.high.settled[i].val()
+                && (self.low.settled[i].val() || !self.high_works[i].val());
+            self.outside[i].next = self.high.settled[i].val()
+                || self.low.settled[i].val()
                 || !(self.high_works[i].val() && self.low_works[i].val());
             if self.clearing.val() {
                 self.high_works[i].next = false;
                 self.low_works[i].next = false;
             } else if self.judge.val() && self.heard[i].val() {
-                if self.high[i].val() && !self.low[i].val() {
+                if self.high.settled[i].val() && !self.low.settled[i].val() {
                     self.high_works[i].next = true;
                 }
-                if self.low[i].val() && !self.high[i].val() {
+                if self.low.settled[i].val() && !self.high.settled[i].val() {
                     self.low_works[i].next = true;
                 }
             }

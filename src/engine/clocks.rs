@@ -1,0 +1,67 @@
+//! When each of a design's clocks rises.
+
+use crate::hdl::netlist::Domain;
+
+/// The ticks in a period of `aclk`. Every number up to 16 divides it, so that a clock at a whole
+/// multiple of its rate stays in step.
+const PERIOD: u64 = 720_720 * 1000;
+
+/// Clocks that rise together: bit `i` stands for the netlist's clock `i`.
+pub(super) type Edges = u32;
+
+/// An edge of `aclk` alone.
+pub(super) const ACLK: Edges = 1;
+
+/// The edges to come. The first is that of `aclk` alone, so that nothing comes before the reset.
+pub(super) struct Timetable {
+    /// For each clock, its period and the ticks until it rises; `None` while it is stopped.
+    clocks: Vec<Option<(u64, u64)>>,
+}
+
+impl Timetable {
+    pub(super) fn new(clocks: &[Domain]) -> Self {
+        let start = |(index, clock): (usize, &Domain)| {
+            let period = period(clock.rate);
+            Some((period, if index == 0 { PERIOD } else { PERIOD + period }))
+        };
+        Self { clocks: clocks.iter().enumerate().map(start).collect() }
+    }
+
+    /// Runs a clock at `rate` times the frequency of `aclk`, or stops it at 0. An edge that is
+    /// already due keeps its time.
+    pub(super) fn set_rate(&mut self, clock: usize, rate: f64, has_started: bool) {
+        let due = self.clocks[clock].filter(|_| has_started).map(|(_, due)| due);
+        let lead = if has_started { 0 } else { PERIOD };
+        self.clocks[clock] =
+            (rate > 0.0).then(|| period(rate)).map(|period| (period, due.unwrap_or(lead + period)));
+    }
+
+    /// Moves on to the next edge, and returns the clocks that rise at it.
+    pub(super) fn advance(&mut self) -> Edges {
+        let wait = self.clocks.iter().flatten().map(|(_, due)| *due).min().unwrap_or(0);
+        let mut edges = 0;
+        for (index, clock) in self.clocks.iter_mut().enumerate() {
+            let Some((period, due)) = clock else { continue };
+            *due -= wait;
+            if *due == 0 {
+                *due = *period;
+                edges |= 1 << index;
+            }
+        }
+        edges
+    }
+
+    /// How far the present edge lies into a cycle of `aclk`: more than 0, and 1 at its end.
+    pub(super) fn fraction(&self) -> f64 {
+        1.0 - self.clocks[0].map_or(0, |(_, due)| due % PERIOD) as f64 / PERIOD as f64
+    }
+
+    /// A clock's period, in periods of `aclk`.
+    pub(super) fn period(&self, clock: usize) -> f64 {
+        self.clocks[clock].map_or(PERIOD, |(period, _)| period) as f64 / PERIOD as f64
+    }
+}
+
+fn period(rate: f64) -> u64 {
+    (PERIOD as f64 / rate.clamp(1e-6, 1e3)).round() as u64
+}
