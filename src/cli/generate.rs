@@ -8,7 +8,7 @@ use crate::cores::control::TableSet;
 use crate::formats::output::OutputFolder;
 use crate::formats::tables;
 use crate::sim::exercise;
-use crate::verilog::{package, registers, timing};
+use crate::verilog::{Sources, package, registers, timing};
 use std::path::PathBuf;
 
 /// Write Verilog, manifest.json, a self-checking test bench and the integration files
@@ -29,6 +29,9 @@ pub(super) struct Arguments {
     /// The length of the test bench [default: a few frames, or as much as stays small]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=50_000_000))]
     bench_clocks: Option<u64>,
+    /// Put the contents of large memories in .hex files, which the Verilog reads with $readmemh
+    #[arg(long)]
+    memory_files: bool,
 }
 
 pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
@@ -42,13 +45,18 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     }
 
     let (rig, complete) = exercise(controller, arguments.bench_clocks)?;
-    let sources = rig.bench.sources();
+    let print = if arguments.memory_files { Sources::with_memory_files } else { Sources::of };
+    let settings = config.document.settings();
+    let sources = print(rig.bench.netlist()).made_from(&settings);
     sources.write_to(folder.staging())?;
     let bench_file = package::test_bench_file(&sources);
     if let Some(recording) = rig.bench.recording() {
         folder.write(&bench_file, recording.test_bench(name, &[]))?;
     }
-    folder.write("manifest.json", format!("{:#}\n", package::manifest(&sources, controller)))?;
+    folder.write(
+        "manifest.json",
+        format!("{:#}\n", package::manifest(&sources, controller, &settings)),
+    )?;
     folder.write(format!("{name}.core"), package::fusesoc_core(&sources, common.kind))?;
     folder.write(format!("{name}.sdc"), timing::sdc(&sources, controller.clock_mhz()))?;
     if map.has_bus() {

@@ -71,6 +71,11 @@ impl Document {
         &self.path
     }
 
+    /// The settings that the file gives.
+    pub fn settings(&self) -> serde_json::Value {
+        super::record::json(&self.tree)
+    }
+
     /// The top level of the file.
     pub fn root(&self) -> Section<'_> {
         Section::root(self, &self.tree)

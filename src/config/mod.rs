@@ -21,6 +21,7 @@ mod pmoled;
 pub(crate) mod presets;
 #[cfg(test)]
 mod reader_tests;
+mod record;
 mod scan;
 mod section;
 mod setup;

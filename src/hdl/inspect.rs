@@ -100,6 +100,7 @@ pub(super) enum Offer {
     Lanes {
         whole_bytes: bool,
     },
+    Contents(Rc<[i64]>),
     Named(Rc<[String]>),
     /// The wires of an assembly, or why it cannot be built.
     Wiring(Result<Vec<Lead>, String>),
@@ -161,6 +162,22 @@ impl Block for MemoryShape {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         offer_leaf(Offer::Memory(*self), name, self, probe);
+    }
+}
+
+/// What a memory starts with.
+#[derive(Default)]
+pub(super) struct Contents(pub(super) Rc<[i64]>);
+
+impl rust_hdl::prelude::Logic for Contents {
+    fn update(&mut self) {}
+}
+
+impl Block for Contents {
+    passive_block!();
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        offer_leaf(Offer::Contents(self.0.clone()), name, self, probe);
     }
 }
 

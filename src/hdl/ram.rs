@@ -1,13 +1,9 @@
 //! The memory primitive: one write port, one registered read port.
 
+use super::inspect::Contents;
 use super::prelude::*;
 use super::signal::GARBAGE;
 use super::{MemoryShape, clock, is_edge};
-use std::fmt::Write;
-
-/// Words in one `initial` block. Yosys's time to read a block grows faster than the square of its
-/// length: minutes for 20,000 words.
-const WORDS_PER_INITIAL_BLOCK: usize = 2048;
 
 /// Which of an FPGA's memories the synthesiser is asked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,9 +29,9 @@ pub(crate) struct Ram {
     pub(crate) read_address: Input,
     pub(crate) read_data: Lanes<Output>,
     shape: MemoryShape,
+    contents: Contents,
     _lane_width: u32,
     _style: RamStyle,
-    _initial: Vec<i64>,
     /// Allocated on the first clock, so that generating Verilog for a field store costs nothing.
     _words: Vec<i64>,
 }
@@ -58,7 +54,7 @@ impl Ram {
             },
             _lane_width: width,
             _style: RamStyle::Automatic,
-            _initial: Vec::new(),
+            contents: Contents::default(),
             _words: Vec::new(),
         }
     }
@@ -75,7 +71,7 @@ impl Ram {
 
     /// Starts with `contents` from address 0, as an FPGA's bitstream can arrange.
     pub(crate) fn preloaded(mut self, contents: &[i64]) -> Self {
-        self._initial = contents.to_vec();
+        self.contents = Contents(contents.into());
         self
     }
 
@@ -96,23 +92,6 @@ impl Ram {
         self.shape.write_clock = Some(clock);
         self
     }
-
-    fn initial_blocks(&self) -> String {
-        let lanes = self.read_data.len();
-        let mut text = String::from("\n  initial begin\n");
-        for (address, word) in self._initial.chunks(lanes).enumerate() {
-            if address > 0 && address.is_multiple_of(WORDS_PER_INITIAL_BLOCK) {
-                text += "  end\n\n  initial begin\n";
-            }
-            let values: Vec<_> = (word.iter().rev())
-                .map(|value| format!("{}'d{}", self._lane_width, value & mask(self._lane_width)))
-                .collect();
-            let values = values.join(", ");
-            let word = if lanes == 1 { values } else { format!("{{{values}}}") };
-            let _ = writeln!(text, "    words[{address}] = {word};");
-        }
-        text + "  end\n"
-    }
 }
 
 impl Logic for Ram {
@@ -125,7 +104,7 @@ impl Logic for Ram {
         let writes = writes && self.write.val();
         let lanes = self.read_data.len();
         if self._words.is_empty() {
-            self._words = self._initial.clone();
+            self._words = self.contents.0.to_vec();
             self._words.resize(self.shape.depth * lanes, GARBAGE);
         }
         let span = |address: &Input| {
@@ -172,9 +151,6 @@ impl Logic for Ram {
             text += &format!("  end\n\n  always @(posedge {read_clock}) begin\n");
         }
         text += "    if (read) read_data <= words[read_address];\n  end\n";
-        if !self._initial.is_empty() {
-            text += &self.initial_blocks();
-        }
         ast::Verilog::Custom(text)
     }
 }

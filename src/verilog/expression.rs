@@ -6,9 +6,12 @@
 //! operators, whose low bits depend on low bits alone. Comparisons and right shifts work at the
 //! width of their operands' whole range. Every operation is in parentheses of its own.
 
+use super::arrays::Storage;
 use super::names::{Names, range, shouted};
+use super::references::Counters;
 use crate::hdl::mask;
-use crate::hdl::netlist::{Expr, Module, NetId, Node, Op};
+use crate::hdl::netlist::{Expr, Formula, Module, Node, Op};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// A piece of Verilog, and what it needs to be an operand.
@@ -26,7 +29,7 @@ impl Text {
         text
     }
 
-    fn operand(self) -> String {
+    pub(super) fn operand(self) -> String {
         match self {
             Self::Whole(text) => text,
             Self::Operation(_, text) => format!("({text})"),
@@ -63,8 +66,9 @@ pub(super) struct Intermediate {
 pub(super) struct Printer<'a> {
     pub(super) module: &'a Module,
     pub(super) names: Names,
-    /// The identifier of each vector.
+    /// The identifier of each vector, or of the array that it is in.
     pub(super) vectors: Vec<String>,
+    pub(super) storage: Vec<Storage>,
     /// The bits of each net that have been read.
     pub(super) read: Vec<u64>,
     pub(super) intermediates: Vec<Intermediate>,
@@ -72,23 +76,14 @@ pub(super) struct Printer<'a> {
     pub(super) parameters: Vec<(String, String, u32, i64)>,
     /// The signal being assigned, after which intermediates are named.
     pub(super) target: String,
-    /// Intermediates are local to a cell, and so have the same names in each.
-    pub(super) in_cell: bool,
+    pub(super) counters: Counters,
+    /// The counters of the procedural loops in the `always` block that is being printed.
+    pub(super) integers: BTreeSet<String>,
+    /// The lists of constants that loops read: each one's identifier and declaration.
+    pub(super) tables: Vec<(String, String)>,
 }
 
 impl Printer<'_> {
-    /// `bits` of a vector.
-    pub(super) fn slice(&self, vector: usize, bits: Range<usize>) -> String {
-        slice(&self.vectors[vector], self.module.vectors[vector].width(), bits)
-    }
-
-    /// Neighbouring nets of one vector, whole.
-    pub(super) fn lanes(&self, nets: Range<NetId>) -> String {
-        let vector = self.module.vector_of(nets.start);
-        let offset = |net: NetId| (net - vector.nets.start) * vector.lane_width as usize;
-        self.slice(self.module.nets[nets.start].vector, offset(nets.start)..offset(nets.end))
-    }
-
     /// `expr` for a target of `width` bits, with a chain of choices one to a line.
     pub(super) fn assigned(&mut self, mut expr: &Expr, width: u32) -> String {
         let mut choices = Vec::new();
@@ -110,7 +105,7 @@ impl Printer<'_> {
     }
 
     /// `width` bits of `expr`, from bit `low`.
-    fn field(&mut self, expr: &Expr, low: u32, width: u32) -> Text {
+    pub(super) fn field(&mut self, expr: &Expr, low: u32, width: u32) -> Text {
         if !expr.is_signed() && low >= expr.width() {
             return zeros(width);
         }
@@ -122,15 +117,21 @@ impl Printer<'_> {
                 Text::Whole(format!("1'b{value}"))
             }
             Node::Const(value, name) => {
-                self.literal(value >> low.min(63), name.as_deref().filter(|_| low == 0), width)
+                let counted = expr.counted.as_deref().filter(|_| low == 0);
+                let name = name.as_deref().filter(|_| low == 0);
+                (counted.and_then(|counted| self.counted_number(counted, *value, width)))
+                    .unwrap_or_else(|| self.literal(value >> low.min(63), name, width))
             }
             Node::Net(net) => {
                 let net = self.module.nets[*net].alias.unwrap_or(*net);
                 let vector = self.module.vector_of(net);
-                let offset = (net - vector.nets.start) * vector.lane_width as usize;
-                let index = self.module.nets[net].vector;
                 let part = |bits: Range<u32>| {
-                    self.slice(index, offset + bits.start as usize..offset + bits.end as usize)
+                    self.bits(
+                        net,
+                        expr.subscripts(),
+                        Formula::Number(bits.start.into()),
+                        bits.len(),
+                    )
                 };
                 let (text, read) =
                     bits_of(part, vector.lane_width, vector.shape.signed, low, width);
@@ -157,7 +158,17 @@ impl Printer<'_> {
         let ones =
             b.constant().filter(|&m| m > 0 && m & m.wrapping_add(1) == 0).map(i64::count_ones);
         match (op, b.constant(), ones) {
-            (Op::Shr, Some(by), _) => self.field(a, low + by as u32, width),
+            (Op::Shr, Some(by), _) => {
+                let (from, text) = (low + by as u32, self.field(a, low + by as u32, width));
+                let counted =
+                    self.counted(b.formula().as_ref(), by).scaled(1, Formula::Number(low.into()));
+                match self.module.net_in(a).filter(|_| !counted.is_number()) {
+                    Some(net) if from + width <= self.module.vector_of(net).lane_width => {
+                        Text::Whole(self.bits(net, a.subscripts(), counted, width as usize))
+                    }
+                    _ => text,
+                }
+            }
             (Op::Shl, Some(by), _) => match (by as u32).checked_sub(low) {
                 None | Some(0) => self.field(a, low - by as u32, width),
                 Some(gap) if gap >= width => zeros(width),
@@ -185,8 +196,9 @@ impl Printer<'_> {
                 Text::Operation(None, format!("{} << {}", a.operand(), by.operand()))
             }
             (Op::Shr, ..) => {
-                let (text, by) =
-                    (self.field(a, 0, a.width()), self.field(b, 0, b.width()).operand());
+                let [text, by] =
+                    self.statically(|wire| [a, b].map(|side| wire.field(side, 0, side.width())));
+                let by = by.operand();
                 let value = match a.is_signed() {
                     true => format!("$signed({}) >>> {by}", text.bare()),
                     false => format!("{} >> {by}", text.operand()),
@@ -195,7 +207,7 @@ impl Printer<'_> {
             }
             (Op::Add | Op::Sub | Op::Mul | Op::Shl, ..) => {
                 let needed = expr.width().min(low + width);
-                let value = self.field(expr, 0, needed).bare();
+                let value = self.statically(|wire| wire.field(expr, 0, needed)).bare();
                 self.intermediate(value, needed, expr.is_signed(), low, width)
             }
             _ => self.comparison(op, a, b),
@@ -267,18 +279,15 @@ impl Printer<'_> {
         low: u32,
         width: u32,
     ) -> Text {
-        let known = self
-            .intermediates
-            .iter()
-            .rev()
-            .take(8)
-            .position(|known| known.value == value && known.width == bits);
-        let index =
-            known.map_or(self.intermediates.len(), |back| self.intermediates.len() - 1 - back);
+        let same = |known: &Intermediate| known.width == bits && known.value == value;
+        let known = self.intermediates.iter().rposition(same);
+        let index = known.unwrap_or(self.intermediates.len());
         if known.is_none() {
-            let name = match self.in_cell {
-                true => format!("exact_{index}"),
-                false => self.names.claim(&format!("{}_exact", self.target)),
+            let wanted = format!("{}_exact", self.target);
+            let name = match self.counters.generated {
+                0 => self.names.claim(&wanted),
+                1 => self.names.shared(&format!("{wanted}_{index}")),
+                depth => self.names.shared(&format!("{wanted}_{depth}_{index}")),
             };
             self.intermediates.push(Intermediate { name, width: bits, value, read: 0 });
         }
@@ -298,6 +307,35 @@ impl Printer<'_> {
             format!("  localparam {range}{name} = {};\n", number(*value, *width).bare())
         })
     }
+}
+
+pub(super) fn intermediate_wires(wires: &[Intermediate]) -> String {
+    let line = |wire: &Intermediate| {
+        format!("  wire {}{} = {};\n", range(wire.width as usize), wire.name, wire.value)
+    };
+    wires.iter().map(line).collect()
+}
+
+pub(super) fn unread_bits(wires: &[Intermediate]) -> Vec<String> {
+    let mut parts = Vec::new();
+    for wire in wires {
+        let unread = gaps(wire.width as usize, |bit| wire.read >> bit & 1 != 0);
+        parts.extend(unread.map(|bits| slice(&wire.name, wire.width as usize, bits)));
+    }
+    parts
+}
+
+/// The runs of bits below `width` that are not read.
+pub(super) fn gaps(
+    width: usize,
+    is_read: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = Range<usize>> {
+    let mut bit = 0;
+    std::iter::from_fn(move || {
+        let start = (bit..width).find(|bit| !is_read(*bit))?;
+        bit = (start..width).find(|bit| is_read(*bit)).unwrap_or(width);
+        Some(start..bit)
+    })
 }
 
 /// `bits` of the vector `name`, which has `width` bits.

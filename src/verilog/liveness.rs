@@ -57,7 +57,7 @@ fn clocked_sources<'a>(
 ) {
     for statement in statements {
         match statement {
-            Statement::Assign(net, value) => {
+            Statement::Assign(net, _, value) => {
                 sources[module.nets[*net].vector].extend(conditions.iter().copied().chain([value]));
             }
             Statement::If(condition, yes, no) => {
@@ -65,6 +65,11 @@ fn clocked_sources<'a>(
                 clocked_sources(module, yes, conditions, sources);
                 clocked_sources(module, no, conditions, sources);
                 conditions.pop();
+            }
+            Statement::Loop(rounds) => {
+                rounds
+                    .iter()
+                    .for_each(|round| clocked_sources(module, &round.1, conditions, sources));
             }
         }
     }

@@ -1,13 +1,16 @@
 //! From an elaborated block to Verilog-2005 and its companion files.
 
+mod arrays;
 mod expression;
+mod generate;
 mod liveness;
+mod logic;
+mod memory;
 mod module;
 mod names;
 pub(crate) mod package;
-mod parts;
+mod references;
 pub(crate) mod registers;
-mod roll;
 mod sources;
 mod statements;
 mod testbench;

@@ -1,16 +1,16 @@
 //! Prints one elaborated block as the text of a Verilog module.
 
 use super::Port;
-use super::expression::{Intermediate, Printer, number, slice};
+use super::arrays::{self, Storage};
+use super::expression::{Printer, gaps, intermediate_wires, unread_bits};
+use super::generate;
 use super::liveness::Liveness;
-use super::names::{Names, range};
-use super::parts::{Part, Parts};
-use super::roll::roll;
-use crate::hdl::netlist::{Body, Domain, Module, NetId, Vector};
-use crate::hdl::{Role, mask};
-use std::collections::{HashMap, HashSet};
+use super::logic::{Writer, every_lane, timing};
+use super::names::{Names, paragraphs, range, sink};
+use crate::hdl::Role;
+use crate::hdl::netlist::{Body, Domain, Meaning, Module, Vector};
+use std::collections::HashSet;
 use std::fmt::Write;
-use std::ops::Range;
 
 /// Keeps a synchroniser's registers side by side, and out of shift-register cells.
 const ASYNC_REG: &str = "(* ASYNC_REG = \"TRUE\" *) ";
@@ -25,16 +25,18 @@ pub(super) struct Interface {
     pub(super) vectors: Vec<String>,
 }
 
-/// The module's text from its port list on, and its interface with no name yet. A top module has
-/// every clock and `aresetn` whether it uses them or not.
+/// The module's text between its name and `endmodule`, and its interface with no name yet. A `top`
+/// module comes with the clock of each port, and has every clock and `aresetn`, used or not.
 pub(super) fn print(
     module: &Module,
     children: &[Interface],
     clocks: &[Domain],
-    is_top: bool,
+    top: Option<&[Option<&str>]>,
 ) -> (String, Interface) {
+    let is_top = top.is_some();
     let live = Liveness::of(module, if is_top { clocks } else { &[] });
-    let Parts { array_length, parts } = Parts::of(module, &live);
+    let (units, inline) = generate::units(module, &live);
+    let storage = arrays::storage(module, &live, &inline);
     let mut used: HashSet<String> = children.iter().flat_map(|c| c.implicit.clone()).collect();
     used.extend(module.memory.and_then(|memory| Some(memory.write_clock?.name.to_owned())));
     let registers = module.vectors.iter().zip(&live.needed).filter(|(v, n)| **n && v.is_register());
@@ -46,14 +48,10 @@ pub(super) fn print(
     let mut implicit: Vec<String> = all.filter(|name| is_top || used.contains(name)).collect();
     implicit.retain(|name| !is_top || module.signal(name).is_none());
 
-    let mut writer = Writer::new(module, children, clocks, &implicit, live, array_length);
+    let mut writer = Writer::new(module, children, clocks, &implicit, &live, storage);
     let logic = match &module.body {
         Body::Leaf(text) => text.clone(),
-        Body::Clocked(_) => {
-            let cells = parts.iter().filter(|(key, _)| key.is_some());
-            let cells: Vec<_> = cells.filter_map(|(_, part)| writer.cell(part)).collect();
-            paragraphs([writer.logic(&parts[&None]), roll(&cells, &mut writer.printer.names)])
-        }
+        Body::Clocked(statements) => writer.scope(&units, statements),
     };
     let mut resets = String::new();
     if is_top {
@@ -65,14 +63,26 @@ pub(super) fn print(
             ["aclk", "aresetn"].into_iter().filter(|_| !reset.is_empty()).map(String::from),
         );
     }
-    let mut ports = Vec::from_iter(implicit.iter().map(|name| format!("    input  wire {name}")));
-    ports.extend(writer.ports(is_top));
-    let mut unused = writer.unused(&used);
+    let port = |name: &String| {
+        let reset = if is_top && name == "aresetn" { "on aclk; active low" } else { "" };
+        (format!("    input  wire {name}"), reset.to_owned())
+    };
+    let ports = Vec::from_iter(implicit.iter().map(port).chain(writer.ports(&live, top)));
+    let mut text = String::from("(\n");
+    for (position, (port, facts)) in ports.iter().enumerate() {
+        let comma = if position + 1 < ports.len() { "," } else { "" };
+        let _ = writeln!(text, "{port}{comma}{}", remark(facts));
+    }
+    let mut unused = writer.unused(&live, &used);
     unused.extend(implicit.iter().filter(|name| !used.contains(*name)).cloned());
     let sink = sink(&writer.printer.names.claim("unused"), &unused);
-    let parameters = writer.printer.parameter_lines().collect();
-    let body = paragraphs([parameters, writer.declarations(), resets, logic, sink]);
-    let text = format!("(\n{}\n);\n\n{body}\nendmodule\n", ports.join(",\n"));
+    let declarations = writer.declarations(&live);
+    let is_used =
+        |name: &str| [&logic, &declarations].iter().any(|text| text.contains(&format!("{name}[")));
+    let tables = writer.printer.tables.iter().filter(|table| is_used(&table.0));
+    let parameters = writer.printer.parameter_lines().chain(tables.map(|table| table.1.clone()));
+    let body = paragraphs([parameters.collect(), declarations, resets, logic, sink]);
+    let _ = write!(text, ");\n\n{body}\n");
     (text, Interface { module: String::new(), implicit, vectors: writer.printer.vectors })
 }
 
@@ -98,42 +108,15 @@ fn reset_synchronisers(clocks: &[&str], names: &mut Names) -> String {
     text
 }
 
-fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
-}
-
-/// A register's clock, and whether it has a reset.
-fn timing(vector: &Vector) -> Option<(&'static str, bool)> {
-    let register = vector.shape.register.filter(|_| vector.is_register())?;
-    Some((register.clock, register.reset.is_some()))
-}
-
-fn attribute(vector: &Vector) -> &'static str {
-    let crosses = vector.shape.register.is_some_and(|register| register.crossing.is_some());
-    if crosses && vector.is_register() { ASYNC_REG } else { "" }
-}
-
-struct Writer<'a> {
-    printer: Printer<'a>,
-    children: &'a [Interface],
-    clocks: &'a [Domain],
-    live: Liveness,
-    array_length: Vec<Option<usize>>,
-    /// For each child, the vectors that are its ports.
-    child_ports: Vec<Vec<usize>>,
-    /// For a child's input that needs no wire of its own, what is connected to it.
-    inline: Vec<Option<String>>,
-}
-
 impl<'a> Writer<'a> {
-    /// Names every vector that is needed; the ports choose first.
+    /// Names every vector that is needed; the `implicit` ports choose first, and then the others.
     fn new(
         module: &'a Module,
         children: &'a [Interface],
         clocks: &'a [Domain],
         implicit: &[String],
-        live: Liveness,
-        array_length: Vec<Option<usize>>,
+        live: &Liveness,
+        storage: Vec<Storage>,
     ) -> Self {
         let mut names = Names::default();
         for name in implicit {
@@ -141,20 +124,13 @@ impl<'a> Writer<'a> {
         }
         let mut vectors = vec![String::new(); module.vectors.len()];
         let mut child_ports = vec![Vec::new(); children.len()];
-        let mut arrays = HashMap::new();
+        let mut arrays = std::collections::HashMap::new();
         for ports in [true, false] {
-            for (index, vector) in module.vectors.iter().enumerate() {
-                if vector.is_port() != ports || !live.needed[index] {
-                    continue;
-                }
-                let name = &vector.name;
-                vectors[index] = match array_length[index] {
-                    None => names.claim(&name.full),
-                    Some(_) => {
-                        let array =
-                            arrays.entry(&name.family).or_insert_with(|| names.claim(&name.family));
-                        format!("{array}[{}]", name.positions[0])
-                    }
+            for (index, vector) in needed(module, live).filter(|(_, v)| v.is_port() == ports) {
+                let family = &vector.name.family;
+                vectors[index] = match storage[index] {
+                    Storage::Alone => names.claim(&vector.name.full),
+                    _ => arrays.entry(family).or_insert_with(|| names.claim(family)).clone(),
                 };
                 vector.port_of.into_iter().for_each(|(child, _)| child_ports[child].push(index));
             }
@@ -163,207 +139,93 @@ impl<'a> Writer<'a> {
             module,
             names,
             vectors,
+            storage,
             read: vec![0; module.nets.len()],
             intermediates: Vec::new(),
             parameters: Vec::new(),
             target: String::new(),
-            in_cell: false,
+            counters: Default::default(),
+            integers: Default::default(),
+            tables: Vec::new(),
         };
-        Self {
-            printer,
-            children,
-            clocks,
-            live,
-            array_length,
-            child_ports,
-            inline: vec![None; module.vectors.len()],
-        }
+        let connected = vec![None; module.vectors.len()];
+        Self { printer, children, clocks, child_ports, connected, deepest: 0 }
     }
 
-    fn vectors(&self) -> Vec<(usize, &'a Vector)> {
-        let vectors = self.printer.module.vectors.iter().enumerate();
-        vectors.filter(|(index, _)| self.live.needed[*index]).collect()
-    }
-
+    /// Such as `reg [7:0] count`.
     fn declaration(&self, index: usize, vector: &Vector) -> String {
-        let kind = if vector.is_register() { "reg " } else { "wire" };
-        let text = format!("{kind} {}{}", range(vector.width()), self.printer.vectors[index]);
-        match vector.shape.register.and_then(|register| register.power_up) {
-            Some(value) if vector.is_register() => {
-                format!("{text} = {}", every_lane(vector, vector.nets.len(), value))
+        let name = &self.printer.vectors[index];
+        let (kind, width) = (if vector.is_register() { "reg " } else { "wire" }, vector.width());
+        let power_up = vector.shape.register.and_then(|register| register.power_up);
+        match (self.printer.storage[index], power_up.filter(|_| vector.is_register())) {
+            (Storage::Packed { length }, _) => format!("{kind} {}{name}", range(length * width)),
+            (Storage::Array { length, split }, _) => format!(
+                "{}{kind} {}{name} [0:{}]{}",
+                // The attribute tells Yosys that these are registers, not a memory.
+                if vector.is_register() { "(* mem2reg *) " } else { "" },
+                range(width),
+                length - 1,
+                if split { " /* verilator split_var */" } else { "" }
+            ),
+            (_, None) => format!("{kind} {}{name}", range(width)),
+            (_, Some(value)) => {
+                format!(
+                    "{kind} {}{name} = {}",
+                    range(width),
+                    every_lane(vector, vector.nets.len(), value)
+                )
             }
-            _ => text,
         }
     }
 
-    fn ports(&self, is_top: bool) -> Vec<String> {
-        let ports = self.vectors().into_iter().filter(|(_, vector)| vector.is_port());
-        let line = |(index, vector): (usize, &Vector)| {
+    /// Each port's lines, and what to remark after it. A top module gives each port's clock.
+    fn ports(&self, live: &Liveness, top: Option<&[Option<&str>]>) -> Vec<(String, String)> {
+        let ports = needed(self.printer.module, live).filter(|(_, vector)| vector.is_port());
+        let lines = |(position, (index, vector)): (usize, (usize, &Vector))| {
             let direction = if vector.shape.role == Role::Input { "input " } else { "output" };
-            let line =
+            let mut line =
                 format!("    {}{direction} {}", attribute(vector), self.declaration(index, vector));
-            let note = note(vector, "    ");
-            match is_top && Port::is_reserved_in_cpp(&vector.name.full) {
-                true => format!(
-                    "{note}    /* verilator lint_off SYMRSVDWORD */\n{line} \
-                     /* verilator lint_on SYMRSVDWORD */"
-                ),
-                false => note + &line,
+            if top.is_some() && Port::is_reserved_in_cpp(&vector.name.full) {
+                line = format!(
+                    "    /* verilator lint_off SYMRSVDWORD */\n{line} /* verilator lint_on SYMRSVDWORD */"
+                );
             }
+            let clock = top.map(|clocks| {
+                clocks[position].map_or("asynchronous".into(), |c| format!("on {c}"))
+            });
+            let facts = Vec::from_iter(clock.into_iter().chain(format(vector, true)));
+            (note(vector, "    ") + &line, facts.join("; "))
         };
-        ports.map(line).collect()
+        ports.enumerate().map(lines).collect()
     }
 
-    fn declarations(&self) -> String {
+    fn declarations(&self, live: &Liveness) -> String {
         let mut text = String::new();
-        for (index, vector) in self.vectors() {
-            if vector.is_port() || self.inline[index].is_some() {
-                continue;
+        for (index, vector) in needed(self.printer.module, live) {
+            let is_later_element =
+                self.printer.storage[index] != Storage::Alone && vector.name.positions != [0];
+            if !vector.is_port() && self.connected[index].is_none() && !is_later_element {
+                let (note, declaration) = (note(vector, "  "), self.declaration(index, vector));
+                let remark = remark(&format(vector, false).unwrap_or_default());
+                let _ = writeln!(text, "{note}  {}{declaration};{remark}", attribute(vector));
             }
-            let declaration = self.declaration(index, vector);
-            let declaration = match (self.array_length[index], declaration.strip_suffix("[0]")) {
-                (None, _) => declaration,
-                // The attribute tells Yosys that these are registers, not a memory.
-                (Some(length), Some(array)) if vector.is_register() => {
-                    format!("(* mem2reg *) {array} [0:{}]", length - 1)
-                }
-                (Some(length), Some(array)) => format!("{array} [0:{}]", length - 1),
-                (Some(_), None) => continue,
-            };
-            let sign = if vector.shape.signed { "  // signed" } else { "" };
-            let _ =
-                writeln!(text, "{}  {}{declaration};{sign}", note(vector, "  "), attribute(vector));
         }
         text + &intermediate_wires(&self.printer.intermediates)
     }
 
-    fn logic(&mut self, part: &Part) -> String {
-        let mut texts = vec![self.assignments(part), self.instances(part)];
-        for clock in self.clocks {
-            texts.extend([true, false].map(|reset| self.always(part, clock.name, reset)));
-        }
-        paragraphs(texts)
-    }
-
-    /// A name for a cell and its logic with the wires that are its own, unless it has none.
-    fn cell(&mut self, part: &Part) -> Option<(String, String)> {
-        self.printer.in_cell = true;
-        let logic = self.logic(part);
-        self.printer.in_cell = false;
-        let own = std::mem::take(&mut self.printer.intermediates);
-        let wires = intermediate_wires(&own) + &sink("unused_exact", &unread_bits(&own));
-        let module = self.printer.module;
-        let child = part.children.first().map(|child| &module.children[*child].name);
-        let name = child.or_else(|| Some(&module.vector_of(part.nets.first()?.start).name))?;
-        (!logic.is_empty()).then(|| (name.family.clone(), paragraphs([wires, logic])))
-    }
-
-    fn assignments(&mut self, part: &Part) -> String {
-        let module = self.printer.module;
-        let mut text = String::new();
-        for nets in &part.nets {
-            let (index, vector) = (module.nets[nets.start].vector, module.vector_of(nets.start));
-            let values =
-                nets.clone().filter_map(|net| Some((net, module.nets[net].value.as_ref()?)));
-            let mut lines: Vec<_> = (self.printer.joined(&Vec::from_iter(values)).into_iter())
-                .map(|(nets, value)| (self.printer.lanes(nets), value))
-                .collect();
-            if vector.padding > 0 && !lines.is_empty() {
-                let bits = vector.width() - vector.padding..vector.width();
-                lines.push((self.printer.slice(index, bits), format!("{}'d0", vector.padding)));
-            }
-            let is_only_connected = vector.port_of.is_some() && !self.live.read[index];
-            if is_only_connected && *nets == vector.nets && !lines.is_empty() {
-                let parts: Vec<_> = lines.iter().rev().map(|(_, value)| value.as_str()).collect();
-                let whole = parts.join(", ");
-                if self.printer.in_cell || (whole.len() <= 60 && !whole.contains('\n')) {
-                    self.inline[index] =
-                        Some(if parts.len() == 1 { whole } else { format!("{{{whole}}}") });
-                    continue;
-                }
-            }
-            for (target, value) in lines {
-                let space = if value.starts_with('\n') { "" } else { " " };
-                let _ = writeln!(text, "  assign {target} ={space}{value};");
-            }
-        }
-        text
-    }
-
-    fn instances(&mut self, part: &Part) -> String {
-        let module = self.printer.module;
-        paragraphs(part.children.iter().map(|child| {
-            let (interface, name) = (&self.children[*child], &module.children[*child].name);
-            let implicit = interface.implicit.iter().map(|port| format!(".{port}({port})"));
-            let declared = self.child_ports[*child].iter().filter_map(|index| {
-                let outside = self.inline[*index].as_ref().unwrap_or(&self.printer.vectors[*index]);
-                Some(format!(
-                    ".{}({outside})",
-                    interface.vectors[module.vectors[*index].port_of?.1]
-                ))
-            });
-            let connections = Vec::from_iter(implicit.chain(declared)).join(",\n      ");
-            let name = match self.printer.in_cell {
-                true => format!("u_{}", name.family),
-                false => self.printer.names.claim(&format!("u_{}", name.full)),
-            };
-            format!("  {} {name} (\n      {connections}\n  );\n", interface.module)
-        }))
-    }
-
-    /// The `always` block of the registers on `clock` with a reset, or of those without.
-    fn always(&mut self, part: &Part, clock: &str, reset: bool) -> String {
-        let (module, needed) = (self.printer.module, &self.live.needed);
-        let mine = |net: NetId| {
-            let vector = module.vector_of(net);
-            needed[module.nets[net].vector] && timing(vector) == Some((clock, reset))
-        };
-        let mut resets = String::new();
-        for nets in part.nets.iter().filter(|nets| mine(nets.start)) {
-            let (index, vector) = (module.nets[nets.start].vector, module.vector_of(nets.start));
-            if let Some(value) = vector.shape.register.and_then(|register| register.reset) {
-                let whole = *nets == vector.nets;
-                let target = if whole {
-                    self.printer.vectors[index].clone()
-                } else {
-                    self.printer.lanes(nets.clone())
-                };
-                let _ = writeln!(
-                    resets,
-                    "      {target} <= {};",
-                    every_lane(vector, nets.len(), value)
-                );
-            }
-        }
-        let body =
-            self.printer.clocked(&part.statements, &mine, if reset { "      " } else { "    " });
-        let (edges, resetting) = match Domain::reset_of(clock) {
-            reset if clock == "aclk" => (clock.into(), format!("!{reset}")),
-            reset => (format!("{clock} or posedge {reset}"), reset),
-        };
-        match (resets.is_empty(), body.is_empty()) {
-            (true, true) => String::new(),
-            (true, false) => format!("  always @(posedge {clock}) begin\n{body}  end\n"),
-            (false, _) => format!(
-                "  always @(posedge {edges}) begin\n    if ({resetting}) begin\n{resets}    \
-                 end else begin\n{body}    end\n  end\n"
-            ),
-        }
-    }
-
-    /// The bits that nothing reads. Gathering them in one wire tells a linter that this is meant.
-    fn unused(&self, implicit: &HashSet<String>) -> Vec<String> {
+    /// The bits that nothing reads, other than the clocks and resets in `implicit`.
+    fn unused(&self, live: &Liveness, implicit: &HashSet<String>) -> Vec<String> {
         let mut parts = Vec::new();
         if matches!(self.printer.module.body, Body::Leaf(_)) {
             return parts;
         }
-        for (index, vector) in self.vectors() {
+        for (index, vector) in needed(self.printer.module, live) {
             let leaves = (vector.shape.role == Role::Output && vector.port_of.is_none())
                 || (vector.shape.role == Role::Input && vector.port_of.is_some());
-            let is_implicit = implicit.contains(&self.printer.vectors[index]);
             // A linter looks at an array as a whole.
-            let is_read_array = self.array_length[index].is_some() && self.live.read[index];
-            if leaves || is_implicit || is_read_array {
+            let is_array = matches!(self.printer.storage[index], Storage::Array { .. });
+            let is_read_array = is_array && (live.read[index] || vector.name.positions != [0]);
+            if leaves || implicit.contains(&self.printer.vectors[index]) || is_read_array {
                 continue;
             }
             let lane = vector.lane_width as usize;
@@ -377,53 +239,39 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn intermediate_wires(wires: &[Intermediate]) -> String {
-    let line = |wire: &Intermediate| {
-        format!("  wire {}{} = {};\n", range(wire.width as usize), wire.name, wire.value)
-    };
-    wires.iter().map(line).collect()
+fn needed<'a>(module: &'a Module, live: &Liveness) -> impl Iterator<Item = (usize, &'a Vector)> {
+    module.vectors.iter().enumerate().filter(|(index, _)| live.needed[*index])
 }
 
-fn unread_bits(wires: &[Intermediate]) -> Vec<String> {
-    let mut parts = Vec::new();
-    for wire in wires {
-        let unread = gaps(wire.width as usize, |bit| wire.read >> bit & 1 != 0);
-        parts.extend(unread.map(|bits| slice(&wire.name, wire.width as usize, bits)));
-    }
-    parts
+fn attribute(vector: &Vector) -> &'static str {
+    let crosses = vector.shape.register.is_some_and(|register| register.crossing.is_some());
+    if crosses && vector.is_register() { ASYNC_REG } else { "" }
 }
 
-fn sink(name: &str, unused: &[String]) -> String {
-    if unused.is_empty() {
-        String::new()
-    } else {
-        format!("  wire {name} = &{{1'b0, {}}};\n", unused.join(", "))
-    }
-}
-
-/// The runs of bits below `width` that are not read.
-fn gaps(width: usize, is_read: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
-    let mut bit = 0;
-    std::iter::from_fn(move || {
-        let start = (bit..width).find(|bit| !is_read(*bit))?;
-        bit = (start..width).find(|bit| is_read(*bit)).unwrap_or(width);
-        Some(start..bit)
-    })
-}
-
-/// A constant that puts `value` in each of `lanes` of a vector, and if that is all, in its padding 0.
-fn every_lane(vector: &Vector, lanes: usize, value: i64) -> String {
-    let lane = number(value & mask(vector.lane_width), vector.lane_width).bare();
-    match (lanes, if lanes == vector.nets.len() { vector.padding } else { 0 }) {
-        (1, 0) => lane,
-        (_, padding) if value == 0 => {
-            format!("{}'d0", lanes * vector.lane_width as usize + padding)
+/// What a vector's bits stand for, where its range does not tell. A port's says `unsigned` too.
+fn format(vector: &Vector, is_port: bool) -> Option<String> {
+    let (lanes, bits) = (vector.nets.len(), vector.lane_width);
+    let sign = if vector.shape.signed { "signed" } else { "unsigned" };
+    let padding = if vector.padding > 0 { ", then padding" } else { "" };
+    match vector.shape.meaning {
+        Meaning::States(_, states) => {
+            let states = states.iter().enumerate().map(|(code, name)| format!("{code} {name}"));
+            is_port.then(|| Vec::from_iter(states).join(", "))
         }
-        (_, 0) => format!("{{{lanes}{{{lane}}}}}"),
-        (_, padding) => format!("{{{padding}'d0, {{{lanes}{{{lane}}}}}}}"),
+        Meaning::Flag => (is_port && lanes > 1).then(|| format!("{lanes} flags{padding}")),
+        Meaning::Word if bits == 1 && !vector.shape.signed => None,
+        Meaning::Word if lanes > 1 => {
+            Some(format!("{lanes} x {bits} bits {sign}, the first lowest{padding}"))
+        }
+        Meaning::Word if vector.padding > 0 => Some(format!("{bits} bits {sign}{padding}")),
+        Meaning::Word => (is_port || vector.shape.signed).then(|| sign.into()),
     }
 }
 
 fn note(vector: &Vector, indent: &str) -> String {
     vector.note.as_ref().map_or(String::new(), |note| format!("{indent}// {note}\n"))
+}
+
+fn remark(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!("  // {text}") }
 }

@@ -1,11 +1,14 @@
 //! Hands out identifiers that are legal and distinct.
 
 use crate::hdl::is_keyword;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// The identifiers taken in one scope.
 #[derive(Default)]
-pub(super) struct Names(HashSet<String>);
+pub(super) struct Names {
+    taken: HashSet<String>,
+    shared: HashMap<String, String>,
+}
 
 impl Names {
     /// `wanted`, or if that is taken or reserved, `wanted` with the lowest free number.
@@ -16,12 +19,21 @@ impl Names {
             name = format!("{wanted}_{number}");
             number += 1;
         }
-        self.0.insert(name.clone());
+        self.taken.insert(name.clone());
         name
     }
 
+    /// The same, but the same name each time: for use in inner scopes, where it hides no other.
+    pub(super) fn shared(&mut self, wanted: &str) -> String {
+        if !self.shared.contains_key(wanted) {
+            let name = self.claim(wanted);
+            self.shared.insert(wanted.into(), name);
+        }
+        self.shared[wanted].clone()
+    }
+
     pub(super) fn is_free(&self, name: &str) -> bool {
-        !is_keyword(name) && !self.0.contains(name)
+        !is_keyword(name) && !self.taken.contains(name)
     }
 }
 
@@ -40,6 +52,20 @@ pub(super) fn shouted(name: &str) -> String {
 /// `[7:0] `, or nothing for one bit.
 pub(super) fn range(width: usize) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
+}
+
+/// The `parts` that are not empty, with a blank line between each two.
+pub(super) fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+/// A wire that gathers bits which nothing reads, to tell a linter that this is meant.
+pub(super) fn sink(name: &str, unused: &[String]) -> String {
+    if unused.is_empty() {
+        String::new()
+    } else {
+        format!("  wire {name} = &{{1'b0, {}}};\n", unused.join(", "))
+    }
 }
 
 /// Breaks lines that are too long at spaces, and indents the rest of each.

@@ -12,13 +12,18 @@ pub(crate) fn test_bench_file(sources: &Sources) -> String {
     format!("{}_tb.v", sources.top)
 }
 
-/// `manifest.json`.
-pub(crate) fn manifest(sources: &Sources, controller: &Controller) -> serde_json::Value {
+/// `manifest.json`, for a design made from `settings`.
+pub(crate) fn manifest(
+    sources: &Sources,
+    controller: &Controller,
+    settings: &serde_json::Value,
+) -> serde_json::Value {
     let common = &controller.common;
     let mut manifest = json!({
         "format": FORMAT,
         "top": sources.top,
         "files": sources.modules.iter().map(|source| source.file_name()).collect::<Vec<_>>(),
+        "memory_files": Vec::from_iter(sources.memory_files.iter().map(|file| &file.0)),
         "test_bench": test_bench_file(sources),
         "ports": sources.ports,
         "kind": common.kind,
@@ -36,13 +41,18 @@ pub(crate) fn manifest(sources: &Sources, controller: &Controller) -> serde_json
     for (key, value) in controller.manifest_fields() {
         manifest[key] = value;
     }
+    manifest["version"] = env!("CARGO_PKG_VERSION").into();
+    manifest["settings"] = settings.clone();
     manifest
 }
 
 /// `NAME.core`, with a `lint` target for Verilator and a `sim` target for Icarus.
 pub(crate) fn fusesoc_core(sources: &Sources, kind: &str) -> String {
-    let files: String =
+    let mut files: String =
         sources.modules.iter().map(|s| format!("      - {}\n", s.file_name())).collect();
+    for (name, _) in &sources.memory_files {
+        files += &format!("      - {name}: {{file_type: user, copyto: {name}}}\n");
+    }
     format!(
         include_str!("fusesoc.core.in"),
         top = sources.top,

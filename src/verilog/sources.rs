@@ -1,5 +1,6 @@
 //! A whole design as Verilog files: one module for each distinct block.
 
+use super::memory;
 use super::module::{self, Interface};
 use super::names::{Names, wrapped};
 use crate::hdl::netlist::{Domain, Module, Netlist};
@@ -7,6 +8,7 @@ use crate::hdl::{MemoryShape, Role};
 use crate::{Error, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 /// Which way a port points.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -100,62 +102,114 @@ pub(crate) struct Sources {
     pub(crate) clocks: Vec<Domain>,
     /// Each module after those it instantiates; the top is last.
     pub(crate) modules: Vec<ModuleText>,
+    /// The name and the text of each file that a memory reads with `$readmemh`.
+    pub(crate) memory_files: Vec<(String, String)>,
 }
 
 impl Sources {
+    /// The design as Verilog that needs no other file.
     pub(crate) fn of(netlist: &Netlist) -> Self {
-        let top = netlist.top.name.full.clone();
-        let clocks = netlist.clocks.clone();
-        let mut library = Library { prefix: top.clone(), clocks, ..Library::default() };
-        library.names.claim(&format!("{top}_tb"));
-        library.add(&netlist.top, &[]);
-        Self { top, ports: Port::all_of(netlist), clocks: library.clocks, modules: library.modules }
+        Self::printed(netlist, false)
     }
 
-    /// Writes the files into `folder`, which exists, and returns their paths.
+    /// The same, but each large memory reads its initial contents from a file.
+    pub(crate) fn with_memory_files(netlist: &Netlist) -> Self {
+        Self::printed(netlist, true)
+    }
+
+    fn printed(netlist: &Netlist, wants_files: bool) -> Self {
+        let top = netlist.top.name.full.clone();
+        let (mut names, modules, known, files) = Default::default();
+        Names::claim(&mut names, &format!("{top}_tb"));
+        let mut library = Library { netlist, wants_files, names, modules, known, files };
+        library.add(&netlist.top, &[]);
+        let (ports, clocks) = (Port::all_of(netlist), netlist.clocks.clone());
+        Self { top, ports, clocks, modules: library.modules, memory_files: library.files }
+    }
+
+    /// Records in the top module's header the `settings` that the design was made from.
+    pub(crate) fn made_from(mut self, settings: &serde_json::Value) -> Self {
+        let version = env!("CARGO_PKG_VERSION");
+        let mut header = format!(
+            "//\n// Made by version {version} from these settings. Other keys have their defaults.\n"
+        );
+        header.extend(toml(settings, "").lines().map(|line| format!("//   {line}\n")));
+        if let Some(top) = self.modules.last_mut() {
+            top.text.insert_str(top.text.find("\n\n").map_or(0, |end| end + 1), &header);
+        }
+        self
+    }
+
+    /// Writes the files into `folder`, which exists, and returns the paths of the Verilog.
     pub(crate) fn write_to(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let write = |source: &ModuleText| {
-            let path = folder.join(source.file_name());
-            std::fs::write(&path, &source.text).map_err(|cause| Error::file(&path, cause))?;
+        let write = |name: &str, text: &str| {
+            let path = folder.join(name);
+            std::fs::write(&path, text).map_err(|cause| Error::file(&path, cause))?;
             Ok(path)
         };
-        self.modules.iter().map(write).collect()
+        for (name, text) in &self.memory_files {
+            write(name, text)?;
+        }
+        self.modules.iter().map(|source| write(&source.file_name(), &source.text)).collect()
     }
 }
 
-#[derive(Default)]
-struct Library {
-    prefix: String,
-    clocks: Vec<Domain>,
-    names: Names,
-    modules: Vec<ModuleText>,
-    /// A module's place in `modules`, by its text without its name.
-    known: HashMap<String, usize>,
+/// The table `settings`, which is called `section`, as TOML.
+fn toml(settings: &serde_json::Value, section: &str) -> String {
+    fn inline(value: &serde_json::Value) -> String {
+        let pair = |(key, value)| format!("{key} = {}", inline(value));
+        match (value.as_array(), value.as_object()) {
+            (Some(items), _) => {
+                format!("[{}]", Vec::from_iter(items.iter().map(inline)).join(", "))
+            }
+            (_, Some(keys)) => {
+                format!("{{ {} }}", Vec::from_iter(keys.iter().map(pair)).join(", "))
+            }
+            _ => value.to_string(),
+        }
+    }
+    let (mut keys, mut sections) = (String::new(), String::new());
+    for (key, value) in settings.as_object().into_iter().flatten() {
+        if value.is_object() {
+            sections += &format!("[{section}{key}]\n{}", toml(value, &format!("{section}{key}.")));
+        } else {
+            keys += &format!("{key} = {}\n", inline(value));
+        }
+    }
+    keys + &sections
 }
 
-impl Library {
+struct Library<'a> {
+    netlist: &'a Netlist,
+    wants_files: bool,
+    names: Names,
+    modules: Vec<ModuleText>,
+    /// A module's place in `modules`, by its text without its name, and its initial contents.
+    known: HashMap<(String, Rc<[i64]>), usize>,
+    files: Vec<(String, String)>,
+}
+
+impl Library<'_> {
     /// Adds `block` and what is in it. `ancestors` run from the top to its parent.
     fn add(&mut self, block: &Module, ancestors: &[&str]) -> Interface {
         let path = [ancestors, &[block.name.family.as_str()]].concat();
         let children: Vec<_> = block.children.iter().map(|child| self.add(child, &path)).collect();
-        let (text, interface) = module::print(block, &children, &self.clocks, ancestors.is_empty());
-        let index = match self.known.get(&text) {
-            Some(index) if !ancestors.is_empty() => *index,
+        let top = ancestors.is_empty().then_some(self.netlist.port_clocks.as_slice());
+        let (text, interface) = module::print(block, &children, &self.netlist.clocks, top);
+        let key = (text, block.contents.clone());
+        let index = match self.known.get(&key) {
+            Some(index) if top.is_none() => *index,
             _ => {
                 let module = self.name(block, &path[1..]);
-                let header = format!(
+                let source = wrapped(&format!(
                     "// {}\n// Generated by paneldrive. Change the configuration, not this file.\n\n\
-                     `timescale 1ns / 1ps\n`default_nettype none\n\nmodule {module} ",
-                    block.summary
-                );
-                let source = wrapped(&format!("{header}{text}\n`default_nettype wire\n"));
-                self.known.insert(text, self.modules.len());
-                self.modules.push(ModuleText {
-                    module,
-                    text: source,
-                    instances: 0,
-                    memory: block.memory,
-                });
+                     `timescale 1ns / 1ps\n`default_nettype none\n\nmodule {module} {}",
+                    block.summary, key.0
+                ));
+                let contents = self.contents(block, &module);
+                let text = format!("{source}{contents}endmodule\n\n`default_nettype wire\n");
+                self.known.insert(key, self.modules.len());
+                self.modules.push(ModuleText { module, text, instances: 0, memory: block.memory });
                 self.modules.len() - 1
             }
         };
@@ -163,9 +217,20 @@ impl Library {
         Interface { module: self.modules[index].module.clone(), ..interface }
     }
 
+    /// The statements that fill `block`, if it is a memory with initial contents.
+    fn contents(&mut self, block: &Module, module: &str) -> String {
+        let words = memory::words(block);
+        if self.wants_files && words.len() > memory::LARGE {
+            let file = format!("{module}.hex");
+            self.files.push((file.clone(), words.join("\n") + "\n"));
+            return memory::from_file(&file, words.len());
+        }
+        memory::inline(&words, block.memory.map_or(0, |shape| shape.width))
+    }
+
     /// The last two fields on the way to the block, or as many as tell it from the others.
     fn name(&mut self, block: &Module, path: &[&str]) -> String {
-        let prefix = &self.prefix;
+        let prefix = &self.netlist.top.name.full;
         let from = |start: usize| [&[prefix.as_str()], &path[start..]].concat().join("_");
         let wanted = match block.memory {
             Some(MemoryShape { depth, width, writable: true, .. }) => {

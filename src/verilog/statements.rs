@@ -1,39 +1,51 @@
-//! Prints assignments, and the conditions around those to registers.
+//! Prints assignments, and the conditions and loops around those to registers.
 
+use super::arrays::Storage;
 use super::expression::Printer;
-use crate::hdl::netlist::{Expr, NetId, Statement};
+use super::generate::SHORTEST_LOOP;
+use crate::hdl::netlist::{Expr, Meaning, NetId, Node, Op, Statement, Subscripts};
 use std::fmt::Write;
-use std::ops::Range;
+
+/// A net, how a loop picks it, and its value.
+type Assignment<'s> = (NetId, Option<&'s Subscripts>, &'s Expr);
 
 impl Printer<'_> {
-    /// Prints assignments, joining those that copy neighbouring lanes to neighbouring lanes.
-    pub(super) fn joined(&mut self, assignments: &[(NetId, &Expr)]) -> Vec<(Range<NetId>, String)> {
+    /// The two sides of assignments, joining those that copy neighbouring lanes to neighbouring
+    /// lanes.
+    pub(super) fn joined(&mut self, assignments: &[Assignment]) -> Vec<(String, String)> {
         let module = self.module;
         let mut lines = Vec::new();
         let mut rest = assignments;
-        while let Some(&(target, value)) = rest.first() {
+        while let Some(&(target, subscripts, value)) = rest.first() {
             let (vector, source) = (module.vector_of(target), module.net_in(value));
             let source =
                 source.filter(|net| module.vector_of(*net).lane_width == vector.lane_width);
-            let follows = |(step, (net, value)): &(usize, &(NetId, &Expr))| {
+            let follows = |(step, (net, subscripts, value)): &(usize, &Assignment)| {
                 source.is_some_and(|source| {
                     (*net == target + step && vector.nets.contains(net))
                         && module.net_in(value) == Some(source + step)
                         && module.vector_of(source).nets.contains(&(source + step))
+                        && self.lane(*net, *subscripts).is_number()
+                        && self.lane(source + step, value.subscripts()).is_number()
                 })
             };
             let count = rest.iter().enumerate().take_while(follows).count().max(1);
             let text = match source {
                 Some(source) => {
                     self.read[source..source + count].fill(u64::MAX);
-                    self.lanes(source..source + count)
+                    self.lanes(source, value.subscripts(), count)
                 }
                 None => {
-                    self.target = vector.name.full.clone();
+                    let in_loop = self.counters.generated > 0;
+                    self.target =
+                        if in_loop { &vector.name.family } else { &vector.name.full }.clone();
                     self.assigned(value, vector.lane_width)
                 }
             };
-            lines.push((target..target + count, text));
+            let name = |printer: &mut Self| printer.lanes(target, subscripts, count);
+            let is_array =
+                matches!(self.storage[module.nets[target].vector], Storage::Array { .. });
+            lines.push((if is_array { self.statically(name) } else { name(self) }, text));
             rest = &rest[count..];
         }
         lines
@@ -50,20 +62,105 @@ impl Printer<'_> {
         let mut text = String::new();
         for run in statements.chunk_by(|a, b| is_assignment(a) && is_assignment(b)) {
             if let [Statement::If(condition, yes, no)] = run {
-                text += &self.conditional(condition, [yes, no], mine, indent);
-                continue;
+                let case = self.case(run, mine, indent);
+                text +=
+                    &case.unwrap_or_else(|| self.conditional(condition, [yes, no], mine, indent));
+            } else if let [Statement::Loop(rounds)] = run {
+                text += &self.repeated(rounds, mine, indent);
             }
             let assignments: Vec<_> = (run.iter())
                 .filter_map(|statement| match statement {
-                    Statement::Assign(net, value) if mine(*net) => Some((*net, value)),
+                    Statement::Assign(net, at, value) if mine(*net) => {
+                        Some((*net, at.as_ref(), value))
+                    }
                     _ => None,
                 })
                 .collect();
-            for (nets, value) in self.joined(&assignments) {
-                let _ = writeln!(text, "{indent}{} <= {value};", self.lanes(nets));
+            for (target, value) in self.joined(&assignments) {
+                let _ = writeln!(text, "{indent}{target} <= {value};");
             }
         }
         text
+    }
+
+    /// A `for` loop for each run of rounds that are alike, and the other rounds written out.
+    fn repeated(
+        &mut self,
+        rounds: &[(i64, Vec<Statement>)],
+        mine: &dyn Fn(NetId) -> bool,
+        indent: &str,
+    ) -> String {
+        let n = self
+            .names
+            .shared(&"n".repeat(self.counters.values.len() - self.counters.generated + 1));
+        let print = |printer: &mut Self, (value, round): &(i64, Vec<_>), name, indent: &str| {
+            printer.counters.enter(name, *value, false);
+            let text = printer.clocked(round, mine, indent);
+            printer.counters.leave();
+            text
+        };
+        let deeper = format!("{indent}  ");
+        let bodies =
+            rounds.iter().map(|round| (round, print(self, round, Some(n.clone()), &deeper)));
+        let bodies = Vec::from_iter(bodies.filter(|(_, body)| !body.is_empty()));
+        let mut text = String::new();
+        for run in bodies.chunk_by(|(a, ours), (b, theirs)| a.0 + 1 == b.0 && ours == theirs) {
+            if run.len() < SHORTEST_LOOP {
+                text.extend(run.iter().map(|(round, _)| print(self, round, None, indent)));
+                continue;
+            }
+            let ((first, _), body) = &run[0];
+            let end = first + run.len() as i64;
+            self.integers.insert(n.clone());
+            let _ = writeln!(
+                text,
+                "{indent}for ({n} = {first}; {n} < {end}; {n} = {n} + 1) begin\n{body}{indent}end"
+            );
+        }
+        text
+    }
+
+    /// A chain of `if`s that asks which state a machine is in, as a `case`.
+    fn case(
+        &mut self,
+        mut rest: &[Statement],
+        mine: &dyn Fn(NetId) -> bool,
+        indent: &str,
+    ) -> Option<String> {
+        let module = self.module;
+        let mut arms: Vec<(&Expr, &Expr, &[Statement])> = Vec::new();
+        while let [Statement::If(condition, yes, no)] = rest
+            && let Node::Binary(Op::Eq, machine, state) = &*condition.node
+            && let Some(net) = module.net_in(machine)
+            && matches!(module.vector_of(net).shape.meaning, Meaning::States(..))
+            && state.constant().is_some()
+            && arms
+                .iter()
+                .all(|arm| module.net_in(arm.0) == Some(net) && arm.1.least != state.least)
+        {
+            arms.push((machine, state, yes));
+            rest = no;
+        }
+        let [(machine, ..), _, ..] = arms[..] else { return None };
+        let deeper = format!("{indent}    ");
+        let bodies = Vec::from_iter(arms.iter().map(|arm| self.clocked(arm.2, mine, &deeper)));
+        let otherwise = self.clocked(rest, mine, &deeper);
+        if otherwise.is_empty() && bodies.iter().all(String::is_empty) {
+            return Some(otherwise);
+        }
+        let arm = |label: &str, body: &str| match body.lines().count() {
+            0 => format!("{indent}  {label}: ;\n"),
+            1 => format!("{indent}  {label}: {}", body.trim_start()),
+            _ => format!("{indent}  {label}: begin\n{body}{indent}  end\n"),
+        };
+        let width = machine.width();
+        let mut text = format!("{indent}case ({})\n", self.field(machine, 0, width).bare());
+        for ((_, state, _), body) in arms.iter().zip(&bodies) {
+            if !body.is_empty() || !otherwise.is_empty() {
+                text += &arm(&self.field(state, 0, width).bare(), body);
+            }
+        }
+        Some(format!("{text}{}{indent}endcase\n", arm("default", &otherwise)))
     }
 
     fn conditional(
@@ -74,7 +171,7 @@ impl Printer<'_> {
         indent: &str,
     ) -> String {
         let deeper = format!("{indent}  ");
-        let chained = matches!(no, [Statement::If(..)]);
+        let mut chained = matches!(no, [Statement::If(..)]);
         let yes = self.clocked(yes, mine, &deeper);
         if yes.is_empty() {
             let no = self.clocked(no, mine, &deeper);
@@ -84,7 +181,10 @@ impl Printer<'_> {
             let opposite = self.flag(&condition.clone().not()).bare();
             return format!("{indent}if ({opposite}) begin\n{no}{indent}end\n");
         }
-        let no = self.clocked(no, mine, if chained { indent } else { &deeper });
+        let mut no = self.clocked(no, mine, if chained { indent } else { &deeper });
+        if chained && no.trim_start().starts_with("case ") {
+            (chained, no) = (false, no.lines().map(|line| format!("  {line}\n")).collect());
+        }
         let rest = match (no.is_empty(), chained) {
             (true, _) => "\n".into(),
             (false, true) => format!(" else {}", no.trim_start()),

@@ -164,7 +164,7 @@ impl Check<'_> {
         for statement in statements {
             let outer = conditions.len();
             match statement {
-                Statement::Assign(net, value) => {
+                Statement::Assign(net, _, value) => {
                     let vector = self.design.instances[index].module.vector_of(*net);
                     let Some(register) = vector.shape.register else { continue };
                     let crosses = register.crossing == Some(Crossing::First);
@@ -177,6 +177,11 @@ impl Check<'_> {
                     condition.for_each_net(&mut |net| conditions.push(net));
                     self.statements(index, yes, conditions)?;
                     self.statements(index, no, conditions)?;
+                }
+                Statement::Loop(rounds) => {
+                    rounds
+                        .iter()
+                        .try_for_each(|round| self.statements(index, &round.1, conditions))?;
                 }
             }
             conditions.truncate(outer);

@@ -1,5 +1,6 @@
 //! Turns a block's fields into nets, and into the symbols by which its logic names them.
 
+use super::docs::Docs;
 use super::expr::{Expr, Refusal};
 use super::{Body, Meaning, Module, Name, Net, NetId, Vector, lower, wiring};
 use crate::hdl::inspect::{Content, Field, Offer};
@@ -50,6 +51,7 @@ fn block(field: Field, name: Name, samples: &mut usize) -> Result<(Module, Symbo
             children: Vec::new(),
             body: Body::Clocked(Vec::new()),
             memory: None,
+            contents: Rc::default(),
         },
         symbols: Symbols::new(),
         samples,
@@ -69,6 +71,8 @@ struct Scope<'a> {
 struct Place {
     path: String,
     name: Name,
+    /// The field's type as the source writes it, if that is known.
+    written_type: &'static str,
 }
 
 impl Place {
@@ -84,15 +88,16 @@ impl Place {
                 Err(_) => name.family = join(&name.family, "_", part),
             }
         }
-        Self { path: join(&self.path, "$", step), name }
+        Self { path: join(&self.path, "$", step), name, written_type: "" }
     }
 }
 
 impl Scope<'_> {
     fn fill(&mut self, field: Field) -> Result<(), Refusal> {
+        let docs = Docs::of(&field.fields, "");
         for inner in field.fields {
             let place = Place::default().inner(&inner.name, &inner.name);
-            self.declare(inner, &place)?;
+            self.documented(inner, place, docs)?;
         }
         match field.content {
             Content::Block(Verilog::Combinatorial(logic)) => {
@@ -109,6 +114,24 @@ impl Scope<'_> {
         }
     }
 
+    /// Declares a field of the struct that has `docs`, and notes its comment on its first vector.
+    fn documented(
+        &mut self,
+        field: Field,
+        place: Place,
+        docs: Option<&Docs>,
+    ) -> Result<Vec<(String, bool)>, Refusal> {
+        let (first, (written_type, doc)) =
+            (self.module.vectors.len(), Docs::about(docs, &field.name));
+        let members = self.declare(field, &Place { written_type, ..place })?;
+        if let Some(vector) = self.module.vectors.get_mut(first).filter(|v| v.port_of.is_none()) {
+            let of_member = vector.note.take().unwrap_or_default();
+            vector.annotate(doc);
+            vector.annotate(&of_member);
+        }
+        Ok(members)
+    }
+
     /// Declares a field, and returns the paths of the signals in it relative to its own.
     fn declare(&mut self, field: Field, place: &Place) -> Result<Vec<(String, bool)>, Refusal> {
         let mut members = Vec::new();
@@ -123,6 +146,7 @@ impl Scope<'_> {
             Content::Block(_) => self.child(field, place)?,
             Content::Offered(Offer::Memory(shape)) => self.module.memory = Some(shape),
             Content::Offered(Offer::Wiring(leads)) => wiring::wire(&mut self.module, &leads?)?,
+            Content::Offered(Offer::Contents(values)) => self.module.contents = values,
             Content::Offered(Offer::Constant(value, meaning)) => {
                 let constant = match meaning {
                     Meaning::Flag => Expr::flag(value != 0),
@@ -158,10 +182,13 @@ impl Scope<'_> {
                 self.symbols.insert(place.path.clone(), Symbol::Names(names));
             }
             Content::Bundle => {
+                let docs = Docs::of(&field.fields, place.written_type);
                 for inner in field.fields {
                     let backward = inner.name.starts_with('<');
                     let step = inner.name.trim_start_matches('<').to_owned();
-                    for (rest, against) in self.declare(inner, &place.inner(&step, &step))? {
+                    for (rest, against) in
+                        self.documented(inner, place.inner(&step, &step), docs)?
+                    {
                         members.push((format!("${step}{rest}"), against != backward));
                     }
                 }

@@ -1,6 +1,6 @@
 //! Expressions over exact integers, each with the range of values it can take.
 
-use super::NetId;
+use super::{Counted, Formula, NetId, Subscripts};
 use crate::hdl::width_of;
 use std::rc::Rc;
 
@@ -42,14 +42,20 @@ pub(crate) struct Expr {
     pub(crate) least: i64,
     pub(crate) most: i64,
     pub(crate) is_flag: bool,
+    /// How a net or a constant follows from the counters of the loops around it.
+    pub(crate) counted: Option<Rc<Counted>>,
 }
 
 /// Why an expression is refused.
 pub(super) type Refusal = String;
 
 impl Expr {
+    fn new(node: Node, least: i64, most: i64, is_flag: bool) -> Self {
+        Self { node: Rc::new(node), least, most, is_flag, counted: None }
+    }
+
     pub(super) fn word(value: i64, name: Option<String>) -> Self {
-        Self { node: Rc::new(Node::Const(value, name)), least: value, most: value, is_flag: false }
+        Self::new(Node::Const(value, name), value, value, false)
     }
 
     pub(super) fn flag(value: bool) -> Self {
@@ -58,7 +64,26 @@ impl Expr {
 
     pub(super) fn net(net: NetId, width: u32, signed: bool, is_flag: bool) -> Self {
         let (least, most) = span(width, signed);
-        Self { node: Rc::new(Node::Net(net)), least: least as i64, most: most as i64, is_flag }
+        Self::new(Node::Net(net), least as i64, most as i64, is_flag)
+    }
+
+    pub(super) fn counted_by(self, counted: Option<Counted>) -> Self {
+        Self { counted: counted.map(Rc::new), ..self }
+    }
+
+    /// How a loop picks the net that this is.
+    pub(crate) fn subscripts(&self) -> Option<&Subscripts> {
+        let Counted::Signal(subscripts) = self.counted.as_deref()? else { return None };
+        Some(subscripts)
+    }
+
+    /// The constant that this is, in terms of the loops' counters.
+    pub(crate) fn formula(&self) -> Option<Formula> {
+        match self.counted.as_deref() {
+            Some(Counted::Number(formula)) => Some(formula.clone()),
+            Some(_) => None,
+            None => self.constant().map(Formula::Number),
+        }
     }
 
     /// The value, if the expression can have only one.
@@ -91,7 +116,7 @@ impl Expr {
         match (self.constant(), &*self.node) {
             (Some(value), _) => Self::flag(value == 0),
             (_, Node::Not(inner)) => inner.clone(),
-            _ => Self { node: Rc::new(Node::Not(self)), least: 0, most: 1, is_flag: true },
+            _ => Self::new(Node::Not(self), 0, 1, true),
         }
     }
 
@@ -108,7 +133,7 @@ impl Expr {
             (true, _, Some(_)) => Self::binary(Op::And, condition, yes),
             _ => {
                 let (least, most) = (yes.least.min(no.least), yes.most.max(no.most));
-                Ok(Self { node: Rc::new(Node::Select(condition, yes, no)), least, most, is_flag })
+                Ok(Self::new(Node::Select(condition, yes, no), least, most, is_flag))
             }
         }
     }
@@ -127,7 +152,18 @@ impl Expr {
             return Err(format!("a result from {least} to {most} does not fit 64 bits"));
         };
         if least == most {
-            return Ok(Self { is_flag, ..Self::word(least, None) });
+            let formula = || {
+                let (a, b) = (a.formula()?, b.formula()?);
+                match (op, b) {
+                    (Op::Add, b) => a.with('+', b),
+                    (Op::Sub, b) => a.with('-', b),
+                    (Op::Mul, b) => a.with('*', b),
+                    (Op::Shl, Formula::Number(by @ ..31)) => a.with('*', Formula::Number(1 << by)),
+                    _ => None,
+                }
+            };
+            let counted = formula().filter(|formula| !formula.is_number()).map(Counted::Number);
+            return Ok(Self { is_flag, ..Self::word(least, None) }.counted_by(counted));
         }
         let neutral = match op {
             Op::Add | Op::Sub | Op::Or | Op::Xor | Op::Shl | Op::Shr => Some(0),
@@ -135,16 +171,16 @@ impl Expr {
             Op::And if is_flag => Some(1),
             _ => None,
         };
-        if neutral.is_some() && b.constant() == neutral {
+        // A counter that happens to be neutral stays, so that this round is like the others.
+        let is_neutral =
+            |side: &Self| neutral.is_some() && side.constant() == neutral && side.counted.is_none();
+        if is_neutral(&b) {
             return Ok(Self { is_flag, ..a });
         }
-        if neutral.is_some()
-            && a.constant() == neutral
-            && !matches!(op, Op::Sub | Op::Shl | Op::Shr)
-        {
+        if is_neutral(&a) && !matches!(op, Op::Sub | Op::Shl | Op::Shr) {
             return Ok(Self { is_flag, ..b });
         }
-        Ok(Self { node: Rc::new(Node::Binary(op, a, b)), least, most, is_flag })
+        Ok(Self::new(Node::Binary(op, a, b), least, most, is_flag))
     }
 
     /// Calls `visit` with every net that the expression reads.

@@ -2,14 +2,18 @@
 
 use super::declare::{Symbol, Symbols};
 use super::expr::{Expr, Op, Refusal};
-use super::path::{self, Indices};
-use super::{Body, Meaning, Module, Net, NetId, Statement, Vector};
+use super::path::{self, Access, Loops};
+use super::{
+    Body, Counted, Formula, LEAST_ROUNDS, Meaning, Module, Net, NetId, Statement, Subscripts,
+    Vector,
+};
 use crate::hdl::{Role, Shape, Value, mask};
 use rust_hdl::prelude::ast::{
     VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogLink, VerilogLiteral,
-    VerilogOp, VerilogOpUnary, VerilogStatement,
+    VerilogLoop, VerilogOp, VerilogOpUnary, VerilogStatement,
 };
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 /// Fills in the value of every combinational net of `module`, and its clocked statements.
 pub(super) fn logic(
@@ -25,7 +29,9 @@ pub(super) fn logic(
     let mut lowering = Lowering {
         module,
         symbols,
-        indices: Indices::new(),
+        loops: Loops::default(),
+        assigned: vec![false; declared],
+        lists: HashMap::new(),
         changes: BTreeMap::new(),
         versions: vec![Vec::new(); declared],
         note: None,
@@ -44,7 +50,11 @@ pub(super) fn logic(
 struct Lowering<'a> {
     module: &'a mut Module,
     symbols: &'a Symbols,
-    indices: Indices,
+    loops: Loops,
+    /// Whether each net has been assigned yet.
+    assigned: Vec<bool>,
+    /// The lists of constants that loops have read, by their paths.
+    lists: HashMap<String, Rc<[i64]>>,
     /// What the nets assigned in the current branch held before it.
     changes: BTreeMap<NetId, Option<Expr>>,
     /// For each net, a net for every value that it held when it was read.
@@ -74,19 +84,14 @@ impl Lowering<'_> {
             VerilogStatement::Comment(text) => self.note = Some(comment_text(text)),
             VerilogStatement::Assignment(VerilogExpression::Signal(target), value) => {
                 let target = self.resolve(target)?;
-                self.replacing = (self.depth == 0).then(|| target.clone());
-                let value = self.expression(value).map_err(|why| format!("`{target}`: {why}"))?;
+                self.replacing = (self.depth == 0).then(|| target.path.clone());
+                let value =
+                    self.expression(value).map_err(|why| format!("`{}`: {why}", target.path))?;
                 self.replacing = None;
                 self.assign(&target, value, out)?;
             }
             VerilogStatement::If(conditional) => self.conditional(conditional, out)?,
-            VerilogStatement::Loop(repeat) => {
-                for index in repeat.from.as_usize()..repeat.to.as_usize() {
-                    self.indices.push((repeat.index.clone(), index as i64));
-                    self.block(&repeat.block, out)?;
-                    self.indices.pop();
-                }
-            }
+            VerilogStatement::Loop(repeat) => self.repeat(repeat, out)?,
             VerilogStatement::Link(links) => {
                 let [VerilogLink::Forward(link)] = links.as_slice() else {
                     return Err("connect groups with `Wires::join`".into());
@@ -98,6 +103,24 @@ impl Lowering<'_> {
             }
             other => return Err(format!("unsupported statement {other:?}")),
         }
+        Ok(())
+    }
+
+    fn repeat(&mut self, repeat: &VerilogLoop, out: &mut Vec<Statement>) -> Result<(), Refusal> {
+        let values = repeat.from.as_usize()..repeat.to.as_usize();
+        let (is_kept, depth) = (values.len() >= LEAST_ROUNDS, self.loops.counters.len());
+        let mut rounds = Vec::new();
+        for value in values.map(|value| value as i64) {
+            let index = if is_kept { Formula::Counter(depth) } else { Formula::Number(value) };
+            self.loops.indices.push((repeat.index.clone(), index));
+            self.loops.counters.extend(is_kept.then_some(value));
+            let mut round = Vec::new();
+            self.block(&repeat.block, if is_kept { &mut round } else { out })?;
+            rounds.extend((!round.is_empty()).then_some((value, round)));
+            self.loops.counters.truncate(depth);
+            self.loops.indices.pop();
+        }
+        out.extend((!rounds.is_empty()).then_some(Statement::Loop(rounds)));
         Ok(())
     }
 
@@ -154,59 +177,122 @@ impl Lowering<'_> {
         self.changes.entry(net).or_insert(before);
     }
 
-    fn resolve(&self, text: &str) -> Result<String, Refusal> {
-        path::resolve(text, self.symbols, &self.indices)
+    fn resolve(&self, text: &str) -> Result<Access, Refusal> {
+        path::resolve(text, self.symbols, &self.loops)
     }
 
-    fn join(&mut self, from: &str, to: &str, out: &mut Vec<Statement>) -> Result<(), Refusal> {
-        let members = match (self.symbols.get(from), self.symbols.get(to)) {
+    fn join(
+        &mut self,
+        from: &Access,
+        to: &Access,
+        out: &mut Vec<Statement>,
+    ) -> Result<(), Refusal> {
+        let members = match (self.symbols.get(&from.path), self.symbols.get(&to.path)) {
             (Some(Symbol::Group(ours)), Some(Symbol::Group(theirs))) if ours == theirs => ours,
-            _ => return Err(format!("`{from}` and `{to}` are not groups of the same layout")),
+            _ => {
+                return Err(format!(
+                    "`{}` and `{}` are not groups of the same layout",
+                    from.path, to.path
+                ));
+            }
         };
         for (member, backward) in members.iter() {
             let (source, target) = if *backward { (to, from) } else { (from, to) };
-            let value = self.read(&format!("{source}{member}"))?;
-            self.assign(&format!("{target}{member}"), value, out)?;
+            let value = self.read(&source.member(member))?;
+            self.assign(&target.member(member), value, out)?;
         }
         Ok(())
     }
 
-    fn assign(&mut self, path: &str, value: Expr, out: &mut Vec<Statement>) -> Result<(), Refusal> {
+    fn assign(
+        &mut self,
+        target: &Access,
+        value: Expr,
+        out: &mut Vec<Statement>,
+    ) -> Result<(), Refusal> {
+        let Access { path, subscripts } = target;
         let net = match self.symbols.get(path) {
             Some(Symbol::Absent(_)) => return Ok(()),
             Some(Symbol::Net(net)) if self.module.vector_of(*net).is_writable() => *net,
             _ => return Err(format!("`{path}` is not a signal that this block may assign")),
         };
         let vector = &mut self.module.vectors[self.module.nets[net].vector];
-        vector.note = vector.note.take().or(self.note.take());
-        if vector.is_register() {
-            out.push(Statement::Assign(net, value));
+        if let Some(note) = self.note.take() {
+            vector.annotate(&note);
+        }
+        let is_register = vector.is_register();
+        let is_first = !std::mem::replace(&mut self.assigned[net], true);
+        self.place(net, subscripts, is_first || (!is_register && self.depth == 0));
+        if is_register {
+            out.push(Statement::Assign(net, subscripts.clone(), value));
         } else {
             self.set(net, Some(value));
         }
         Ok(())
     }
 
-    fn read(&mut self, path: &str) -> Result<Expr, Refusal> {
+    /// Notes the round in which `net` is assigned; `afresh` if no earlier assignment counts.
+    fn place(&mut self, net: NetId, subscripts: &Option<Subscripts>, afresh: bool) {
+        self.pick(net, subscripts);
+        let (net, counters) = (&mut self.module.nets[net], &self.loops.counters);
+        if afresh {
+            net.round = counters.clone();
+        }
+        net.round.truncate(net.round.iter().zip(counters).take_while(|(a, b)| a == b).count());
+        net.subscripts = subscripts.clone();
+    }
+
+    fn pick(&mut self, net: NetId, subscripts: &Option<Subscripts>) {
+        self.module.nets[net].is_counted |=
+            subscripts.as_ref().is_some_and(|subscripts| !subscripts.position.is_number());
+    }
+
+    /// How the constant at `path` follows from the loops: as a formula if its list rises evenly.
+    fn entry(&mut self, path: &str, position: &Formula) -> Option<Counted> {
+        let list = path.rsplit_once('$')?.0;
+        if !self.lists.contains_key(list) {
+            self.lists.insert(list.into(), path::list_around(path, self.symbols)?.into());
+        }
+        let values = self.lists[list].clone();
+        let step = values.get(1)?.checked_sub(values[0])?;
+        let is_even = values.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(step));
+        if is_even && (step == 0 || position.is_polynomial()) {
+            let scaled = position.clone().with('*', Formula::Number(step))?;
+            let formula = scaled.with('+', Formula::Number(values[0]))?;
+            return (!formula.is_number()).then_some(Counted::Number(formula));
+        }
+        Some(Counted::Entry(list.replace('$', "_"), values, position.clone()))
+    }
+
+    fn read(&mut self, access: &Access) -> Result<Expr, Refusal> {
+        let Access { path, subscripts } = access;
         let net = match self.symbols.get(path) {
             Some(Symbol::Net(net)) => *net,
-            Some(Symbol::Constant(constant)) => return Ok(constant.clone()),
+            Some(Symbol::Constant(constant)) => {
+                let subscripts = subscripts.as_ref().filter(|_| !constant.is_flag);
+                let counted = subscripts.and_then(|subscripts| self.entry(path, &subscripts.lane));
+                return Ok(constant.clone().counted_by(counted));
+            }
             Some(Symbol::Absent(Meaning::Flag)) => return Ok(Expr::flag(false)),
             Some(Symbol::Absent(_)) => return Ok(Expr::word(0, None)),
             _ => return self.state(path).ok_or(format!("`{path}` is no signal, port or constant")),
         };
+        self.pick(net, subscripts);
+        let counted = subscripts.clone().map(Counted::Signal);
         let vector = self.module.vector_of(net);
         let (width, signed) = (vector.lane_width, vector.shape.signed);
         let is_flag = vector.shape.meaning == Meaning::Flag;
         if !vector.is_writable() || vector.is_register() {
-            return Ok(Expr::net(net, width, signed, is_flag));
+            return Ok(Expr::net(net, width, signed, is_flag).counted_by(counted));
         }
         let Some(value) = self.module.nets[net].value.clone() else {
             return Err(format!("`{path}` is read before it is assigned on every path"));
         };
         if let Some(constant) = value.constant() {
             let sign = if signed { 1 << (width - 1) } else { 0 };
-            return Ok(Expr { is_flag, ..Expr::word(constant.cut(mask(width), sign), None) });
+            let held = constant.cut(mask(width), sign);
+            let counted = value.counted.filter(|_| held == constant);
+            return Ok(Expr { is_flag, counted, ..Expr::word(held, None) });
         }
         // A sum or an OR that a loop builds up becomes one expression, if no step can overflow.
         let whole = Expr::net(net, width, signed, is_flag);
@@ -214,7 +300,9 @@ impl Lowering<'_> {
         if fits && self.replacing.take_if(|target| target == path).is_some() {
             return Ok(Expr { is_flag, ..value });
         }
-        Ok(Expr::net(self.version(net, value), width, signed, is_flag))
+        let version = self.version(net, value);
+        self.pick(version, subscripts);
+        Ok(Expr::net(version, width, signed, is_flag).counted_by(counted))
     }
 
     /// A net that holds `value`, which `net` has now but may not have in the end.
@@ -245,7 +333,10 @@ impl Lowering<'_> {
         };
         let index = self.module.vectors.len();
         self.module.vectors.push(vector);
-        self.module.nets.push(Net { vector: index, value: Some(value), ..Net::default() });
+        let (round, subscripts) =
+            (self.module.nets[net].round.clone(), self.module.nets[net].subscripts.clone());
+        let value = Some(value);
+        self.module.nets.push(Net { vector: index, value, round, subscripts, ..Net::default() });
         self.versions[net].push(version);
         version
     }
@@ -288,15 +379,17 @@ impl Lowering<'_> {
         match expression {
             VerilogExpression::Paren(inner) => self.expression(inner),
             VerilogExpression::Literal(literal) => literal_value(literal),
-            VerilogExpression::Signal(text) => {
-                match self.indices.iter().rev().find(|(name, _)| name == text) {
-                    Some(_) if self.symbols.contains_key(text) => {
-                        Err(format!("the loop index `{text}` has the name of a field"))
-                    }
-                    Some((_, index)) => Ok(Expr::word(*index, None)),
-                    None => self.read(&self.resolve(text)?),
+            VerilogExpression::Signal(text) => match self.loops.index(text) {
+                Some(_) if self.symbols.contains_key(text) => {
+                    Err(format!("the loop index `{text}` has the name of a field"))
                 }
-            }
+                Some(index) => {
+                    let value = index.value(&self.loops.counters).unwrap_or_default();
+                    let counted = (!index.is_number()).then(|| Counted::Number(index.clone()));
+                    Ok(Expr::word(value, None).counted_by(counted))
+                }
+                None => self.read(&self.resolve(text)?),
+            },
             VerilogExpression::Binary(a, op, b) => {
                 let a = self.expression(a)?;
                 match (op, a.constant()) {

@@ -4,7 +4,9 @@
 
 mod crossing;
 mod declare;
+mod docs;
 mod expr;
+mod formula;
 mod lower;
 mod path;
 mod schedule;
@@ -14,12 +16,17 @@ pub(crate) use super::inspect::Tap;
 pub(crate) use super::value::Meaning;
 pub(crate) use crossing::Domain;
 pub(crate) use expr::{Expr, Node, Op};
+pub(crate) use formula::{Counted, Formula, Subscripts};
 pub(crate) use wiring::{End, Lead};
 
 use super::{MemoryShape, Role, Shape, inspect, is_keyword};
 use crate::{Error, Result};
 use rust_hdl::prelude::Block;
 use std::ops::Range;
+use std::rc::Rc;
+
+/// A loop of fewer rounds is unrolled, which reads better.
+pub(crate) const LEAST_ROUNDS: usize = 8;
 
 /// An index into [`Module::nets`].
 pub(crate) type NetId = usize;
@@ -36,6 +43,8 @@ pub(crate) struct Module {
     pub(crate) children: Vec<Module>,
     pub(crate) body: Body,
     pub(crate) memory: Option<MemoryShape>,
+    /// What a memory starts with: word after word, lane after lane.
+    pub(crate) contents: Rc<[i64]>,
 }
 
 /// A name, with the position it has if it is one of a `Vec`.
@@ -55,9 +64,12 @@ pub(crate) enum Body {
     Leaf(String),
 }
 
+#[derive(Clone)]
 pub(crate) enum Statement {
-    Assign(NetId, Expr),
+    Assign(NetId, Option<Subscripts>, Expr),
     If(Expr, Vec<Statement>, Vec<Statement>),
+    /// Each round of a loop: the value of its counter, and what it does.
+    Loop(Vec<(i64, Vec<Statement>)>),
 }
 
 /// One declared signal or [`Lanes`](super::Lanes). Absent signals have none.
@@ -70,6 +82,7 @@ pub(crate) struct Vector {
     pub(crate) nets: Range<NetId>,
     /// For a child's port: the child, and the port's place among the child's vectors.
     pub(crate) port_of: Option<(usize, usize)>,
+    /// Its doc comment, and what a `comment!` says of it.
     pub(crate) note: Option<String>,
 }
 
@@ -84,9 +97,24 @@ pub(crate) struct Net {
     /// The net's place in [`sample`](super::sample), if it is a signal of this block.
     pub(crate) sample: Option<usize>,
     pub(crate) tap: Option<Tap>,
+    /// The counters of the loops in which the net is assigned, as far as all its assignments agree.
+    pub(crate) round: Vec<i64>,
+    /// How the last of those assignments picks it.
+    pub(crate) subscripts: Option<Subscripts>,
+    /// Whether any loop picks its vector from a `Vec`.
+    pub(crate) is_counted: bool,
 }
 
 impl Vector {
+    /// Adds `sentence` to the note, once.
+    fn annotate(&mut self, sentence: &str) {
+        match &mut self.note {
+            Some(note) if note.contains(sentence) => {}
+            Some(note) => *note += &format!(" {sentence}"),
+            None => self.note = (!sentence.is_empty()).then(|| sentence.into()),
+        }
+    }
+
     /// Bits in the whole vector.
     pub(crate) fn width(&self) -> usize {
         self.nets.len() * self.lane_width as usize + self.padding
