@@ -42,6 +42,8 @@ pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
     clocks: u64,
     recording: Option<Recording>,
     waveform: Option<Waveform>,
+    #[cfg(test)]
+    witness: super::witness::Witness,
 }
 
 #[cfg(test)]
@@ -68,6 +70,8 @@ impl<B: AsBlock + ?Sized> Bench<B> {
             clocks: 0,
             recording: None,
             waveform: None,
+            #[cfg(test)]
+            witness: Default::default(),
         })
     }
 
@@ -94,6 +98,10 @@ impl<B: AsBlock + ?Sized> Bench<B> {
     }
 
     pub(crate) fn take_waveform(&mut self) -> Option<Waveform> {
+        #[cfg(test)]
+        if self.witness.is_tracing {
+            return None;
+        }
         self.waveform.take()
     }
 
@@ -181,6 +189,8 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 
     /// The same, and calls `at_edge` before and after each edge of another clock on the way.
     pub(crate) fn cycle_with(&mut self, mut at_edge: impl FnMut(&mut Self, Edge)) {
+        #[cfg(test)]
+        self.be_witnessed();
         let mut edges = 0;
         while edges & ACLK == 0 {
             edges = self.timetable.advance();
@@ -234,6 +244,18 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 /// Ports by name, for tests.
 #[cfg(test)]
 impl<B: AsBlock + ?Sized> Bench<B> {
+    fn be_witnessed(&mut self) {
+        if self.clocks == 0
+            && let Some(waveform) = self.witness.start(self.rust.netlist.top.signal_count())
+        {
+            self.witness.is_tracing = self.waveform.is_none();
+            if self.witness.is_tracing {
+                self.trace(waveform).unwrap();
+            }
+        }
+        self.witness.clock(self.clocks);
+    }
+
     pub(crate) fn poke(&mut self, name: &str, value: impl Into<i64>) {
         self.set(self.pin(name).unwrap(), value);
     }

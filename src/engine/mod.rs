@@ -6,8 +6,12 @@ mod clocks;
 #[cfg(test)]
 pub(crate) mod cosim;
 mod rust;
+#[cfg(test)]
+mod tests;
 mod verilator;
 mod waveform;
+#[cfg(test)]
+mod witness;
 
 pub(crate) use bench::{Bench, Edge, Pin};
 pub(crate) use waveform::Waveform;
