@@ -154,7 +154,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             "this configuration has no bus, so no registers or tables to reach",
         ));
     }
-    let ports = Port::all_of(&controller.netlist()?.top);
+    let ports = Port::all_of(&controller.netlist()?);
     let layout =
         VideoLayout::new(controller, ports.iter().find(|port| port.name == "m_axis_video_tdata"));
     let timeout = Duration::from_millis(arguments.timeout_ms);

@@ -13,5 +13,7 @@ mod waveform;
 #[cfg(test)]
 mod witness;
 
-pub(crate) use bench::{Bench, Edge, Pin};
+#[cfg_attr(not(test), allow(unused_imports, reason = "no controller has a second clock yet"))]
+pub(crate) use bench::Edge;
+pub(crate) use bench::{Bench, Pin};
 pub(crate) use waveform::Waveform;

@@ -3,6 +3,7 @@
 use super::netlist::Netlist;
 use super::prelude::*;
 use crate::engine::{Bench, cosim};
+use crate::verilog::Sources;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -88,6 +89,8 @@ impl Logic for Pitfalls {
 
         if self.light.val() == Light::Red {
             self.light.next = Light::Amber;
+        } else if self.light.val() == Light::Amber {
+            self.light.next = Light::Green;
         } else if self.negative.val() {
             self.light.next = Light::Red;
         } else {
@@ -376,6 +379,12 @@ struct Bank {
     code: Input,
     on: Lanes<Output<bool>>,
     sums: Lanes<Output>,
+    /// For each eight columns: one of them was on, at its code.
+    hit: Lanes<Output<bool>>,
+    grid: Lanes<Output<bool>>,
+    any_on: Output<bool>,
+    seen: Vec<Reg<bool>>,
+    codes: Vec<Const>,
     shifted: Vec<Reg>,
     mean: Vec<Wire>,
     any_so_far: Vec<Wire<bool>>,
@@ -401,6 +410,21 @@ impl Logic for Bank {
                 self.sums[i].next = self.sums[i].val() + self.delay[i].late[0].val();
             }
         }
+        for i in 0..self.seen.len() {
+            self.seen[i].next = false;
+            self.hit[i].next = self.seen[i].val();
+        }
+        self.any_on.next = false;
+        for i in 0..self.on.len() {
+            self.any_on.next = self.any_on.val() || self.on[i].val();
+            if self.on[i].val() || self.shifted[i].val() == self.codes[i].val() {
+                self.seen[i / 8].next = true;
+            }
+            for bit in 0..9 {
+                self.grid[9 * i + bit].next = self.sums[i].val().get_bit(bit.to_bits())
+                    ^ (self.code.val() == i.to_bits() + 1);
+            }
+        }
     }
 }
 
@@ -409,6 +433,11 @@ fn bank(columns: usize) -> Bench<Bank> {
         code: Input::new(7),
         on: Lanes::new(columns, Output::flag()),
         sums: Lanes::new(columns, Output::new(9).registered().resets_to(5)),
+        hit: Lanes::new(columns / 8, Output::default()),
+        grid: Lanes::new(9 * columns, Output::default()),
+        any_on: Output::default(),
+        seen: vec![Reg::default(); columns / 8],
+        codes: (0..columns).map(|column| Const::new(column * column % 101)).collect(),
         shifted: vec![Reg::new(7); columns],
         mean: vec![Wire::new(7); columns],
         any_so_far: vec![Wire::default(); columns],
@@ -418,11 +447,30 @@ fn bank(columns: usize) -> Bench<Bank> {
 }
 
 #[test]
+fn the_verilog_of_a_bank_does_not_grow_with_its_columns() {
+    let [few, many] = [64, 120].map(|columns| bank(columns).sources().modules.remove(1).text);
+    assert_eq!(few.matches(';').count(), many.matches(';').count(), "{few}");
+    for text in ["seen[n/8] <= 1'b1;", "on[i] <= code == i[6:0];", "assign any_on = |on;"] {
+        assert!(many.contains(text), "{text}\n{many}");
+    }
+}
+
+#[test]
+fn the_verilog_has_case_statements_and_says_what_each_port_carries() {
+    let text = pitfalls().sources().modules.remove(0).text;
+    assert!(text.contains("y,  // on aclk; signed\n"), "{text}");
+    assert!(text.contains("// on aclk; 12 x 21 bits signed, the first lowest, then padding"));
+    assert!(text.contains("case (light)\n        LIGHT_RED: light <= LIGHT_AMBER;"), "{text}");
+    let text = bank(8).sources().modules.remove(1).text;
+    assert!(
+        text.contains("// For each eight columns: one of them was on, at its code.\n    output")
+    );
+}
+
+#[test]
 #[ignore = "needs iverilog and verilator"]
 fn generate_loops_equal_the_columns_they_stand_for() {
     let mut bench = bank(48);
-    let sources = bench.sources();
-    assert!(sources.modules.len() == 2 && sources.modules[1].text.contains("generate"));
     bench.record();
     bench.reset();
     for clock in 0..300 {
@@ -435,9 +483,9 @@ fn generate_loops_equal_the_columns_they_stand_for() {
 #[test]
 #[ignore = "needs iverilog and verilator"]
 fn a_long_rom_is_filled_in_pieces_and_equals_its_verilog() {
-    let contents: Vec<i64> = (0..5000).map(|address| address * 7 % 1021).collect();
+    let contents: Vec<i64> = (0..5000).map(|address| address.max(1100) * 7 % 1021).collect();
     let mut bench = Bench::new(Ram::rom(1, 10, &contents), "rom").unwrap();
-    assert_eq!(bench.sources().modules[0].text.matches("initial begin").count(), 3);
+    assert!(bench.sources().modules[0].text.lines().count() < 400);
     bench.poke("read", true);
     bench.record();
     bench.reset();
@@ -446,4 +494,7 @@ fn a_long_rom_is_filled_in_pieces_and_equals_its_verilog() {
         bench.cycle();
     }
     cosim::check(&bench);
+    let with_file = Sources::with_memory_files(bench.netlist());
+    assert!(with_file.modules[0].text.contains("$readmemh(\"rom.hex\""));
+    cosim::replay(&bench, &with_file, &[]).unwrap();
 }

@@ -10,7 +10,7 @@ use super::arrays::Storage;
 use super::names::{Names, range, shouted};
 use super::references::Counters;
 use crate::hdl::mask;
-use crate::hdl::netlist::{Expr, Formula, Module, Node, Op};
+use crate::hdl::netlist::{Expr, Formula, LEAST_ROUNDS, Module, NetId, Node, Op};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -215,6 +215,9 @@ impl Printer<'_> {
     }
 
     fn operation(&mut self, op: Op, a: &Expr, b: &Expr, low: u32, width: u32) -> Text {
+        if let Some(text) = self.reduction(op, a, b) {
+            return text;
+        }
         let symbol = match op {
             Op::And if a.is_flag && b.is_flag => "&&",
             Op::Or if a.is_flag && b.is_flag => "||",
@@ -227,6 +230,37 @@ impl Printer<'_> {
         };
         let (a, b) = (self.field(a, low, width), self.field(b, low, width));
         Text::Operation(Some(op), format!("{} {symbol} {}", a.left_of(op), b.operand()))
+    }
+
+    /// `|flags` for a chain of ORs over neighbouring flags, and likewise for AND and XOR.
+    fn reduction(&mut self, op: Op, mut rest: &Expr, last: &Expr) -> Option<Text> {
+        let symbol = [(Op::Or, '|'), (Op::And, '&'), (Op::Xor, '^')].iter().find(|s| s.0 == op)?.1;
+        let module = self.module;
+        let top = module.net_in(last).filter(|_| last.is_flag && rest.is_flag)?;
+        let below = |net: NetId, side: &Expr| {
+            net > module.vector_of(top).nets.start && module.net_in(side) == Some(net - 1)
+        };
+        let mut low = top;
+        while let Node::Binary(inner, a, b) = &*rest.node
+            && *inner == op
+            && below(low, b)
+        {
+            (rest, low) = (a, low - 1);
+        }
+        let is_all = below(low, rest);
+        low -= usize::from(is_all);
+        if top + 1 - low < LEAST_ROUNDS {
+            return None;
+        }
+        self.read[low..=top].fill(1);
+        let flags = format!("{symbol}{}", self.lanes(low, last.subscripts(), top + 1 - low));
+        Some(Text::Operation(
+            None,
+            match is_all {
+                true => flags,
+                false => format!("{} {symbol} ({flags})", self.flag(rest).operand()),
+            },
+        ))
     }
 
     fn comparison(&mut self, op: Op, a: &Expr, b: &Expr) -> Text {

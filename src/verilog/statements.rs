@@ -3,7 +3,8 @@
 use super::arrays::Storage;
 use super::expression::Printer;
 use super::generate::SHORTEST_LOOP;
-use crate::hdl::netlist::{Expr, Meaning, NetId, Node, Op, Statement, Subscripts};
+use crate::hdl::mask;
+use crate::hdl::netlist::{Expr, Formula, Meaning, NetId, Node, Op, Statement, Subscripts};
 use std::fmt::Write;
 
 /// A net, how a loop picks it, and its value.
@@ -17,23 +18,30 @@ impl Printer<'_> {
         let mut lines = Vec::new();
         let mut rest = assignments;
         while let Some(&(target, subscripts, value)) = rest.first() {
-            let (vector, source) = (module.vector_of(target), module.net_in(value));
-            let source =
-                source.filter(|net| module.vector_of(*net).lane_width == vector.lane_width);
+            let vector = module.vector_of(target);
+            let width = vector.lane_width;
+            let source = self.copied(value, width);
+            let place = |(net, low): (NetId, u32)| {
+                let vector = module.vector_of(net);
+                (vector.nets.start, (net - vector.nets.start) as u32 * vector.lane_width + low)
+            };
             let follows = |(step, (net, subscripts, value)): &(usize, &Assignment)| {
-                source.is_some_and(|source| {
+                source.map(place).zip(self.copied(value, width)).is_some_and(|(first, source)| {
                     (*net == target + step && vector.nets.contains(net))
-                        && module.net_in(value) == Some(source + step)
-                        && module.vector_of(source).nets.contains(&(source + step))
+                        && place(source) == (first.0, first.1 + *step as u32 * width)
                         && self.lane(*net, *subscripts).is_number()
-                        && self.lane(source + step, value.subscripts()).is_number()
+                        && self.lane(source.0, value.subscripts()).is_number()
                 })
             };
             let count = rest.iter().enumerate().take_while(follows).count().max(1);
             let text = match source {
-                Some(source) => {
-                    self.read[source..source + count].fill(u64::MAX);
-                    self.lanes(source, value.subscripts(), count)
+                Some((net, low)) => {
+                    for (_, _, value) in &rest[..count] {
+                        let (net, low) = self.copied(value, width).unwrap_or((net, low));
+                        self.read[net] |= (mask(width) as u64) << low;
+                    }
+                    let low = Formula::Number(low.into());
+                    self.bits(net, value.subscripts(), low, count * width as usize)
                 }
                 None => {
                     let in_loop = self.counters.generated > 0;
@@ -49,6 +57,26 @@ impl Printer<'_> {
             rest = &rest[count..];
         }
         lines
+    }
+
+    /// The net and its lowest bit, if `value` as `width` bits is a whole net or one fixed bit of one.
+    fn copied(&self, value: &Expr, width: u32) -> Option<(NetId, u32)> {
+        let lane_width = |net: NetId| self.module.vector_of(net).lane_width;
+        if let Some(net) = self.module.net_in(value) {
+            return (lane_width(net) == width).then_some((net, 0));
+        }
+        let (mut inner, mut bit) = (value, 0);
+        for (op, operand) in [(Op::Ne, Some(0)), (Op::And, Some(1)), (Op::Shr, None)] {
+            if let Node::Binary(found, a, b) = &*inner.node
+                && let Some(constant) = b.constant().filter(|_| *found == op && b.counted.is_none())
+                && operand.is_none_or(|operand| operand == constant)
+                && (op != Op::Ne || a.width() == 1)
+            {
+                (inner, bit) = (a, if op == Op::Shr { constant as u32 } else { 0 });
+            }
+        }
+        let net = self.module.net_in(inner).filter(|_| width == 1 && inner.counted.is_none())?;
+        (bit < lane_width(net)).then_some((net, bit))
     }
 
     /// The statements that assign the nets which are `mine`.

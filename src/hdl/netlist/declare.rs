@@ -1,6 +1,6 @@
 //! Turns a block's fields into nets, and into the symbols by which its logic names them.
 
-use super::docs::Docs;
+use super::docs::{self, Docs};
 use super::expr::{Expr, Refusal};
 use super::{Body, Meaning, Module, Name, Net, NetId, Vector, lower, wiring};
 use crate::hdl::inspect::{Content, Field, Offer};
@@ -101,7 +101,11 @@ impl Scope<'_> {
         }
         match field.content {
             Content::Block(Verilog::Combinatorial(logic)) => {
-                lower::logic(&mut self.module, &self.symbols, &logic)
+                lower::logic(&mut self.module, &self.symbols, &logic)?;
+                if docs.is_none() {
+                    docs::inherit(&mut self.module);
+                }
+                Ok(())
             }
             Content::Block(Verilog::Custom(text)) => {
                 let heading = text.strip_prefix("// ").and_then(|rest| rest.split_once('\n'));

@@ -2,6 +2,7 @@
 //!
 //! rust-hdl does not tell a block's type, so a struct is known by the names of its fields.
 
+use super::Module;
 use crate::hdl::inspect::Field;
 use std::sync::LazyLock;
 
@@ -53,5 +54,24 @@ impl Docs {
     pub(super) fn about(docs: Option<&Self>, field: &str) -> (&'static str, &'static str) {
         let [_, kind, doc] = docs.and_then(|docs| docs.field(stem(field))).unwrap_or(&[""; 3]);
         (kind, if field.split('$').skip(1).all(|position| position == "0") { doc } else { "" })
+    }
+}
+
+/// Gives each port of a block that has no struct, such as an assembly, the note of the child's port
+/// that it is wired to.
+pub(super) fn inherit(module: &mut Module) {
+    for target in 0..module.nets.len() {
+        let source = module.nets[target].value.as_ref().and_then(|value| module.net_in(value));
+        let Some(source) = source else { continue };
+        for (own, other) in [(target, source), (source, target)] {
+            let vector = module.vector_of(own);
+            if let Some((child, port)) = module.vector_of(other).port_of
+                && vector.is_port()
+                && vector.note.is_none()
+            {
+                let note = module.children[child].vectors[port].note.clone();
+                module.vectors[module.nets[own].vector].note = note;
+            }
+        }
     }
 }
