@@ -80,12 +80,17 @@ fn attempt(
     let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;
     let report: RouterReport =
         serde_json::from_slice(&text).map_err(|cause| unreadable(cause.to_string()))?;
-    let slowest = report.fmax.iter().min_by(|a, b| a.1.achieved.total_cmp(&b.1.achieved));
-    let (clock, Rate { achieved }) = slowest.ok_or_else(|| unreadable("it has no clock".into()))?;
+    // Of several clocks, each counts as the rate of `aclk` at which it would just meet its own.
+    let as_aclk = |rate: &Rate| match project.sources.clocks.len() {
+        1 => rate.achieved,
+        _ => rate.achieved / rate.constraint * project.clock_mhz,
+    };
+    let slowest = report.fmax.iter().min_by(|a, b| as_aclk(a.1).total_cmp(&as_aclk(b.1)));
+    let (clock, rate) = slowest.ok_or_else(|| unreadable("it has no clock".into()))?;
     let mut paths = report.critical_paths.iter();
     let path = paths.find(|path| path.from == path.to && path.from.ends_with(clock.as_str()));
     Ok(Timing {
-        fmax_mhz: *achieved,
+        fmax_mhz: as_aclk(rate),
         path: path.map(|path| steps(&path.path, netlist)).unwrap_or_default(),
         tool: format!("nextpnr {}", router.version()?),
         placement: Some(placement),
@@ -108,6 +113,7 @@ struct RouterReport {
 #[derive(Deserialize)]
 struct Rate {
     achieved: f64,
+    constraint: f64,
 }
 
 #[derive(Deserialize)]

@@ -134,7 +134,8 @@ impl<'a> BoardPlan<'a> {
         };
         Ok(Project {
             device: self.board.device,
-            sources: Sources::of(&Netlist::of(self.block().as_mut().as_block(), &self.name())?),
+            sources: Sources::of(&Netlist::of(self.block().as_mut().as_block(), &self.name())?)
+                .made_from(&self.config.document.settings()),
             clock_mhz: self.clock_mhz,
             pinout: Some(pinout),
         })
@@ -214,5 +215,5 @@ impl<'a> BoardPlan<'a> {
 
 /// The Verilog of the controller alone.
 pub(crate) fn core_sources(config: &Config) -> Result<Sources> {
-    Ok(Sources::of(&config.controller().netlist()?))
+    Ok(Sources::of(&config.controller().netlist()?).made_from(&config.document.settings()))
 }
