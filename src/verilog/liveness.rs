@@ -2,6 +2,7 @@
 
 use crate::hdl::Role;
 use crate::hdl::netlist::{Body, Domain, Expr, Module, NetId, Statement};
+use std::collections::HashMap;
 
 /// For each vector of a module, whether it is needed, and whether the module's own logic reads it.
 pub(super) struct Liveness {
@@ -29,6 +30,13 @@ impl Liveness {
                 || clocks.iter().any(|clock| clock.name == vector.name.full)
                 || matches!(module.body, Body::Leaf(_))
         };
+        // A `Vec` that a loop picks from stays whole, so that it can be an array.
+        let mut families = HashMap::<&str, Vec<usize>>::new();
+        for (index, vector) in module.vectors.iter().enumerate() {
+            if module.nets[vector.nets.start].is_counted && vector.name.positions.len() == 1 {
+                families.entry(&vector.name.family).or_default().push(index);
+            }
+        }
         let mut pending: Vec<_> = (0..module.vectors.len()).filter(is_root).collect();
         let (mut needed, mut read) = (vec![false; sources.len()], vec![false; sources.len()]);
         let mut vectors = vec![Vec::new(); sources.len()];
@@ -36,6 +44,9 @@ impl Liveness {
             if std::mem::replace(&mut needed[vector], true) {
                 continue;
             }
+            pending.extend(
+                families.remove(&*module.vectors[vector].name.family).into_iter().flatten(),
+            );
             for source in &sources[vector] {
                 source.for_each_net(&mut |net: NetId| {
                     let source = module.nets[module.nets[net].alias.unwrap_or(net)].vector;

@@ -222,8 +222,9 @@ impl<'a> Writer<'a> {
         for (index, vector) in needed(self.printer.module, live) {
             let leaves = (vector.shape.role == Role::Output && vector.port_of.is_none())
                 || (vector.shape.role == Role::Input && vector.port_of.is_some());
-            // A linter looks at an array as a whole.
-            let is_array = matches!(self.printer.storage[index], Storage::Array { .. });
+            // A linter looks at an array as a whole, unless it splits it.
+            let is_array =
+                matches!(self.printer.storage[index], Storage::Array { split: false, .. });
             let is_read_array = is_array && (live.read[index] || vector.name.positions != [0]);
             if leaves || implicit.contains(&self.printer.vectors[index]) || is_read_array {
                 continue;

@@ -71,7 +71,7 @@ fn any_other_crossing_is_refused_with_both_its_ends() {
         "`step` reaches both `top.count` on `fast_clk` and `top.seen` on `aclk`",
         "`top.count` on `fast_clk` reaches `top.synchroniser.metastable` on `aclk`: logic can",
         "`top.count` on `fast_clk` reaches `top.store.write_address` on `aclk`",
-        "`top.seen` on `aclk` reaches `top.both` on `fast_clk`",
+        "`top.count` on `fast_clk` reaches `top.both` on `aclk`",
     ]) {
         let error = Netlist::of(&counter(fault, false), "top").err().expect(why).to_string();
         assert!(error.contains(why), "{error}");
