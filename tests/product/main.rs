@@ -9,5 +9,6 @@ mod mla;
 mod packaging;
 mod pmoled;
 mod proofs;
+mod released;
 mod support;
 mod uniformity;
