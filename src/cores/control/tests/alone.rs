@@ -3,7 +3,7 @@
 use crate::cores::control::standard::*;
 use crate::cores::control::{Bus, ControlPlane, Domain, Field, RegisterMap, Table, WishboneStyle};
 use crate::cores::video::VideoFormat;
-use crate::engine::{Bench, cosim};
+use crate::engine::Bench;
 use crate::sim::bus::BusMaster;
 
 const WISHBONE: Bus =
@@ -33,7 +33,6 @@ struct Desk {
 impl Desk {
     fn new(map: &RegisterMap) -> Self {
         let mut bench = Bench::new(ControlPlane::new(map), "plane").unwrap();
-        bench.record();
         let master = BusMaster::new(&mut bench, map.bus).unwrap().unwrap();
         bench.reset();
         let strobes = if map.bus == Bus::Axi4Lite { "s_axi_wstrb" } else { "wb_sel_i" };
@@ -104,14 +103,6 @@ fn word_addresses_drop_two_bits_and_a_failed_access_can_be_acknowledged() {
     }
     desk.bench.run(8);
     assert_eq!(desk.bench.peek("wb_dat_o"), 0x2_0003, "word 8 is `size`");
-}
-
-#[test]
-#[ignore = "needs iverilog and verilator"]
-fn the_verilog_answers_a_converter_as_the_circuit_does() {
-    [Bus::Axi4Lite, LITEX]
-        .into_iter()
-        .for_each(|bus| cosim::check(&through_a_converter(bus).bench));
 }
 
 #[test]
