@@ -12,7 +12,7 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
     let stores_a_field = config.controller().stored_frames() > 0;
     let uniformity = config.document.root().child("uniformity").ok().flatten();
     let map = uniformity.and_then(|section| section.text("map", "pixel").ok());
-    let maps_pixels = map.is_some_and(|map| map.eq_ignore_ascii_case("pixel"))
+    let maps_pixels = map.is_some_and(|map| ["pixel", "codebook"].contains(&&*map.to_lowercase()))
         && config.controller().side_streams().is_empty();
     let is_wide = common.format.pixels_per_clock > 1;
     let lcd = config.controller().output_as::<LcdPlan>();
@@ -25,9 +25,10 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
              under `[board]` the controller runs and tests itself with no panel",
         ),
         Resource::Memory if stores_a_field => ("crosstalk.store", "Set `store = \"line\"`"),
-        Resource::Memory if maps_pixels => {
-            ("uniformity.map", "Choose a coarser map, such as `map = \"block\"`")
-        }
+        Resource::Memory if maps_pixels => (
+            "uniformity.map",
+            "Choose a coarser map, such as `map = \"block\"`, or a codebook with few `map_bits`",
+        ),
         Resource::Multipliers | Resource::Logic if is_wide => {
             ("input.pixels_per_clock", "Take fewer pixels a clock")
         }

@@ -2,6 +2,7 @@
 
 use crate::board::link::{Link, VideoLayout};
 use crate::config::{Config, nearest};
+use crate::cores::control::TableSet;
 use crate::cores::control::standard::{TABLE_COMMIT, TABLE_KEY};
 use crate::cores::control::{Field, Register, RegisterMap, RegisterPort, Table};
 use crate::formats::{output, picture, tables};
@@ -166,6 +167,9 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
         None => {
             link = connect()?;
             lines.push(format!("The board on {} runs {}", arguments.port, common.name));
+            if map.has_bus() {
+                lines.push(super::identity::on_board(&mut link, &TableSet::of(map))?);
+            }
         }
         Some(Action::Read { registers: names }) => {
             let named =
@@ -187,14 +191,17 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             lines.push(format!("Wrote {word:#010x} to {}", register.name));
         }
         Some(Action::Load { file }) => {
-            let own = || Ok(crate::cores::control::TableSet::of(map));
+            let own = || Ok(TableSet::of(map));
             let set = file.as_deref().map_or_else(own, tables::read)?;
+            let serial = map.serial.as_ref();
+            file.iter().try_for_each(|file| super::identity::check(file, &set, serial))?;
             link = connect()?;
             set.load(&mut link)?;
             lines.push(format!(
                 "Loaded {} tables; they take effect at the next frame",
                 set.tables.len()
             ));
+            lines.push(super::identity::loaded(&set, serial));
         }
         Some(Action::Picture { file, result }) => {
             let format = common.format;

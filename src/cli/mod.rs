@@ -3,6 +3,7 @@
 mod benchmark;
 mod calibrate;
 mod generate;
+mod identity;
 mod init;
 pub(crate) mod link;
 mod simulate;

@@ -75,6 +75,10 @@ fn read_setup(root: &Section, kinds: &[(&str, Kind)]) -> Result<Arc<dyn Setup>> 
     let Kind { name: kind, beat_sizes, read: read_rest } = panel.required_choice("kind", kinds)?;
     let columns = panel.required_integer("columns", 1..=MAX_SIDE)?;
     let rows = panel.required_integer("rows", 1..=MAX_SIDE)?;
+    let serial = panel.optional_text("serial")?.map(|text| text.trim().to_owned());
+    if serial.as_ref().is_some_and(String::is_empty) {
+        return Err(panel.error("serial", "is empty; give the panel's serial, or remove the key"));
+    }
     let channels = panel.one_of("channels", &[1, 3], 3)?;
 
     let input = root.child_or_empty("input")?;
@@ -98,5 +102,5 @@ fn read_setup(root: &Section, kinds: &[(&str, Kind)]) -> Result<Arc<dyn Setup>> 
     let clock_mhz = root.child_or_empty("clock")?.optional_number("mhz", 0.001..=2000.0)?;
 
     let format = VideoFormat { columns, rows, channels, pixels_per_clock };
-    read_rest(root, Common { name, kind, format, input_bits, bus, preload, clock_mhz })
+    read_rest(root, Common { name, kind, serial, format, input_bits, bus, preload, clock_mhz })
 }

@@ -1,4 +1,5 @@
 //! From measurements to the values that tables are made of.
 
+mod codebook;
 pub(crate) mod gains;
 pub(crate) mod structures;

@@ -29,6 +29,8 @@ pub(crate) struct Common {
     pub(crate) name: String,
     /// The kind of panel, such as `amoled`.
     pub(crate) kind: &'static str,
+    /// Tells the panel from others of its size.
+    pub(crate) serial: Option<String>,
     pub(crate) format: VideoFormat,
     pub(crate) input_bits: u32,
     pub(crate) bus: Bus,
@@ -69,6 +71,7 @@ impl<O: OutputPart> Controller<O> {
             first..map.registers.len()
         };
         controller.declared = controller.parts().map(declare).collect();
+        map.identify(controller.common.serial.clone());
         Self { map, ..controller }
     }
 

@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 const CLOCKS: u32 = 12_000;
 
 fn designs() -> Vec<PathBuf> {
-    let inside = |folder: PathBuf| folder.read_dir().into_iter().flatten().map(|e| e.unwrap().path());
+    let inside =
+        |folder: PathBuf| folder.read_dir().into_iter().flatten().map(|e| e.unwrap().path());
     let designs = Vec::from_iter(inside(repository().join("tests/released")).flat_map(inside));
     assert!(designs.len() >= 6);
     designs
@@ -31,7 +32,9 @@ fn generated(design: &Path, program: &str) -> Project {
 /// Whether `new` has all that `old` has. An object may have gained keys.
 fn keeps(new: &Value, old: &Value) -> bool {
     match (new, old) {
-        (Value::Object(_), Value::Object(old)) => old.iter().all(|(key, old)| keeps(&new[key], old)),
+        (Value::Object(_), Value::Object(old)) => {
+            old.iter().all(|(key, old)| keeps(&new[key], old))
+        }
         (Value::Array(new), Value::Array(old)) => {
             new.len() == old.len() && new.iter().zip(old).all(|(new, old)| keeps(new, old))
         }
@@ -97,7 +100,8 @@ fn bench(design: &Path) -> String {
 fn checksums(design: &Path, project: &Project) -> String {
     project.write("bench.v", bench(design));
     let printed = project.shell("iverilog -g2005 -o bench bench.v rtl/*.v; vvp -n bench");
-    let sums = printed.lines().filter(|line| line.starts_with(|first: char| first.is_ascii_digit()));
+    let sums =
+        printed.lines().filter(|line| line.starts_with(|first: char| first.is_ascii_digit()));
     sums.map(|line| format!("{line}\n")).collect()
 }
 

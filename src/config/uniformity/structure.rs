@@ -21,11 +21,18 @@ pub(super) fn layout(
     let (format, drive_bits) = (gamma.format, gamma.drive_bits);
     let block_size = section.one_of("block_size", &[4u32, 8, 16, 32, 64, 128, 256], 8)?;
     let block = MapKind::Block { shift: block_size.ilog2() };
-    let maps = [("pixel", MapKind::Pixel), ("row_column", MapKind::RowColumn), ("block", block)];
-    let map = section.choice("map", &maps, MapKind::Pixel)?;
+    let maps = [
+        ("pixel", (MapKind::Pixel, None)),
+        ("row_column", (MapKind::RowColumn, None)),
+        ("block", (block, None)),
+        ("codebook", (MapKind::Pixel, Some(section.integer("map_bits", 2..=10, 8)?))),
+    ];
+    let (map, codebook_bits) = section.choice("map", &maps, maps[0].1)?;
     let map = match section.choice("store", &[("chip", false), ("stream", true)], false)? {
         true if map == MapKind::Pixel => MapKind::Streamed,
-        true => return Err(section.error("store", "only `map = \"pixel\"` can be streamed")),
+        true => {
+            return Err(section.error("store", "only a `pixel` or a `codebook` map can be streamed"));
+        }
         false => map,
     };
     let segment_bits = section.integer("segment_bits", 1..=bits.min(6), bits.min(4))?;
@@ -45,6 +52,7 @@ pub(super) fn layout(
         drive_bits,
         bits,
         map,
+        codebook_bits,
         global,
         gain_bits,
         fraction_bits,

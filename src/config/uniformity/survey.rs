@@ -12,7 +12,7 @@ use crate::panel::mura::Synthetic;
 use std::path::PathBuf;
 
 /// The most levels that have gains.
-const MOST_LEVELS: usize = 8;
+const MOST_LEVELS: usize = Layout::MOST_LEVELS;
 /// The most readings held at once.
 const MOST_READINGS: usize = 1 << 28;
 /// Mean luminance rises at least as this power of the drive, unless the maps' units differ.

@@ -235,6 +235,8 @@ pub(crate) struct RegisterMap {
     pub(crate) registers: Vec<Register>,
     pub(crate) tables: Vec<Table>,
     pub(super) formats: String,
+    /// Of the panel that the tables are for.
+    pub(crate) serial: Option<String>,
 }
 
 impl RegisterMap {

@@ -16,6 +16,7 @@ mod axi4lite;
 mod decoder;
 mod events;
 mod fields;
+mod identity;
 mod lookup;
 mod map;
 mod plane;
@@ -30,6 +31,7 @@ mod tests;
 mod updates;
 mod wishbone;
 
+pub(crate) use identity::Identity;
 pub(crate) use lookup::{Lookup, MapWriter};
 pub(crate) use map::{Access, Bus, Domain, Field, Register, RegisterMap, Table, WishboneStyle};
 pub(crate) use plane::ControlPlane;

@@ -1,7 +1,7 @@
 //! What software does to load tables, over a simulated bus or a real link alike.
 
-use super::RegisterMap;
 use super::standard::{CONTROL, HOLD, SIGNATURE, TABLE_COMMIT, TABLE_KEY};
+use super::{Identity, RegisterMap};
 use crate::hdl::mask;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,9 @@ pub(crate) struct TableSet {
     pub(crate) format: u32,
     /// Of the configuration that the tables fit.
     pub(crate) signature: u32,
+    /// Of the panel that they were measured on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) serial: Option<String>,
     pub(crate) tables: Vec<Words>,
 }
 
@@ -55,6 +58,7 @@ impl TableSet {
         Self {
             format: Self::FORMAT,
             signature: map.signature(),
+            serial: map.serial.clone(),
             tables: tables.chain(calibrated).collect(),
         }
     }
@@ -73,12 +77,15 @@ impl TableSet {
         }
         let control = port.read(CONTROL)?;
         port.write(CONTROL, control | 1 << HOLD)?;
+        let identify = Identity::read(port).is_some();
+        identify.then(|| Identity::default().write(port)).transpose()?;
         port.write(TABLE_KEY, self.signature)?;
         for table in &self.tables {
             port.write_words(table.address, &table.words)?;
         }
         port.write(TABLE_COMMIT, 1)?;
         port.write(TABLE_KEY, 0)?;
+        identify.then(|| Identity::of(self).write(port)).transpose()?;
         port.write(CONTROL, control & !(1 << HOLD))
     }
 }

@@ -55,7 +55,12 @@ impl Survey {
         let channels: Vec<Vec<&Screened>> = (0..layout.format.channels)
             .map(|channel| calibrated().map(|level| &level.channels[channel]).collect())
             .collect();
-        solve::solve(layout, policy, &channels)
+        let in_full = Layout { codebook_bits: None, ..layout.clone() };
+        let (tables, findings) = solve::solve(&in_full, policy, &channels);
+        match layout.codebook_bits {
+            Some(_) => (super::codebook::compress(layout, tables), findings),
+            None => (tables, findings),
+        }
     }
 }
 

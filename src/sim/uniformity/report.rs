@@ -24,6 +24,10 @@ pub(crate) fn describe(
     let FittedGains { plan, survey, .. } = calibration;
     let (layout, format) = (&plan.layout, plan.layout.format);
     let kind = match layout.map {
+        _ if layout.codebook_bits.is_some() => {
+            let streamed = if layout.map == MapKind::Streamed { " streamed" } else { "" };
+            format!("a{streamed} map of {} bits per subpixel into a codebook", layout.entry_bits())
+        }
         MapKind::Pixel => "a map per pixel".into(),
         MapKind::Streamed => "a streamed map per pixel".into(),
         MapKind::RowColumn => "a map per row and column".into(),

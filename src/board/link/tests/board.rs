@@ -176,6 +176,26 @@ fn registers_tables_and_pictures_pass_over_a_clean_line() {
 }
 
 #[test]
+fn the_board_says_whose_tables_it_holds_and_another_panels_are_refused() {
+    let of = |serial: &str| {
+        amoled("wishbone", "").replace("rows = 16", &format!("rows = 16\nserial = '{serial}'"))
+    };
+    let mut desk = Desk::new(&of("A-1"));
+    let status = desk.link("", true).unwrap();
+    assert!(status.contains("panel A-1") && status.contains("configuration's own"), "{status}");
+    let other = TableSet::of(plan(&format!("{}\ntft_lambda = 0.1", of("B-2"))).registers());
+    std::fs::write(desk.path("tables.json"), tables::to_text(&other)).unwrap();
+    let refusal = desk.link("load @tables.json", false).unwrap_err();
+    assert!(refusal.exit_status() == 2 && refusal.to_string().contains("is for panel B-2"));
+
+    std::fs::write(desk.path("panel.toml"), of("B-2")).unwrap();
+    assert!(desk.link("", true).unwrap_err().to_string().contains("another panel than B-2"));
+    assert!(desk.link("load @tables.json", true).unwrap().contains("panel B-2"));
+    let status = desk.link("", true).unwrap();
+    assert!(status.contains("panel B-2") && status.contains("other values"), "{status}");
+}
+
+#[test]
 fn a_bus_of_words_that_always_acknowledges_still_has_its_refusals() {
     let options = "word_addresses = true\nacknowledge_always = true\n[board]";
     let mut desk = Desk::new(&amoled("wishbone", "").replace("[board]", options));

@@ -43,6 +43,8 @@ pub(crate) struct Layout {
     /// The width of the corrected drive, which has the same scale.
     pub bits: u32,
     pub map: MapKind,
+    /// With these, an entry of a map per pixel is an index into a codebook of gain curves.
+    pub codebook_bits: Option<u32>,
     pub global: GlobalFactor,
     /// The width of a gain, which is unsigned.
     pub gain_bits: u32,
@@ -55,7 +57,24 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Gains in each entry of a map: one for each calibrated grey level.
+    pub const MOST_LEVELS: usize = 8;
+
+    /// Words in each entry of a map: a gain for each level, or one index.
+    pub fn entry_words(&self) -> usize {
+        if self.codebook_bits.is_some() { 1 } else { self.levels() }
+    }
+
+    /// The width of each of those words.
+    pub fn entry_bits(&self) -> u32 {
+        self.codebook_bits.unwrap_or(self.gain_bits)
+    }
+
+    /// Curves in each channel's codebook; none if the map holds gains.
+    pub fn codebook_entries(&self) -> usize {
+        self.codebook_bits.map_or(0, |bits| 1 << bits)
+    }
+
+    /// The calibrated grey levels.
     pub fn levels(&self) -> usize {
         self.blend.knots.len()
     }
@@ -74,9 +93,9 @@ impl Layout {
         }
     }
 
-    /// Gains in a beat of the map's stream; none unless the map is streamed.
+    /// Words in a beat of the map's stream; none unless the map is streamed.
     pub fn stream_lanes(&self) -> usize {
-        if self.map == MapKind::Streamed { self.format.lanes() * self.levels() } else { 0 }
+        if self.map == MapKind::Streamed { self.format.lanes() * self.entry_words() } else { 0 }
     }
 
     /// The side of a block as a power of two; 0 for other maps.
@@ -159,9 +178,11 @@ impl Layout {
         }
     }
 
-    /// The size of the local gains.
+    /// The size of the local gains, with any codebook.
     pub fn map_bits(&self) -> u64 {
         let entries: usize = self.grids().iter().map(|(columns, rows)| columns * rows).sum();
-        entries as u64 * (self.format.channels * self.levels()) as u64 * u64::from(self.gain_bits)
+        let map = (entries * self.entry_words()) as u64 * u64::from(self.entry_bits());
+        let codebook = (self.codebook_entries() * self.levels()) as u64 * u64::from(self.gain_bits);
+        self.format.channels as u64 * (map + codebook)
     }
 }

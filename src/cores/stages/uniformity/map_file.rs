@@ -41,7 +41,7 @@ impl UniformityPlan {
         for beat in packet.values.chunks(packet.lanes) {
             let (mut pending, mut count) = (0u32, 0);
             for gain in beat {
-                (pending, count) = (pending | gain << count, count + self.layout.gain_bits);
+                (pending, count) = (pending | gain << count, count + self.layout.entry_bits());
                 while count >= 8 {
                     bytes.push(pending as u8);
                     (pending, count) = (pending >> 8, count - 8);

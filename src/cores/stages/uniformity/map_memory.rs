@@ -97,7 +97,7 @@ impl MapMemory {
 
     pub(super) fn new(layout: &Layout, map: &RegisterMap) -> Self {
         let (channels, levels, sources) =
-            (layout.format.channels, layout.levels(), layout.sources());
+            (layout.format.channels, layout.entry_words(), layout.sources());
         let route = |table: usize, bank: usize, port: usize| Route {
             table: Const::new(table),
             bank: Const::new(bank),
@@ -128,7 +128,7 @@ impl MapMemory {
         Self {
             tables: TableLoad::new(map),
             address: Lanes::new(sources, Input::new(Locator::address_bits(layout))),
-            gains: Lanes::new(ports, Output::new(layout.gain_bits)),
+            gains: Lanes::new(ports, Output::new(layout.entry_bits())),
             table: EdgeOnly::new(table),
             address_route,
             gain_route: (0..ports).map(gain).collect(),

@@ -146,7 +146,7 @@ pub(super) struct MapStream {
 impl MapStream {
     /// Gives each beat's gains `latency` clocks after its `admit`; at least 4.
     pub(super) fn new(layout: &Layout, latency: usize) -> Self {
-        let (lanes, bits, format) = (layout.stream_lanes(), layout.gain_bits, layout.format);
+        let (lanes, bits, format) = (layout.stream_lanes(), layout.entry_bits(), layout.format);
         // To the input, each gain is a pixel of one channel.
         let as_video = VideoFormat {
             columns: format.line_beats() * lanes,
@@ -172,7 +172,7 @@ impl MapStream {
             // The pacer, the ring and `gains` take a clock each.
             reading: Delay::with_reset(latency - 3, 1, 1),
             read_position: Reg::up_to(DEPTH - 1),
-            unity: Const::new(layout.unity()),
+            unity: Const::new(if layout.codebook_bits.is_some() { 0 } else { layout.unity() }),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod blend;
+mod codebook;
 pub(crate) mod layout;
 mod locator;
 mod map_file;

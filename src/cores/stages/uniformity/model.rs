@@ -96,6 +96,11 @@ pub(crate) fn local_gain(
         i64::from(grid.gains[grid.index(column, row, channel) + level])
     };
     match layout.map {
+        _ if layout.codebook_bits.is_some() => {
+            let indices = &tables.grids[0];
+            let index = indices.gains[indices.index(column, row, channel)];
+            tables.codebook[channel][level][usize::from(index)]
+        }
         MapKind::Pixel | MapKind::Streamed => entry(0, column, row),
         MapKind::RowColumn => rounded(entry(0, 0, row) * entry(1, column, 0), layout.fraction_bits)
             .min(tables.ceilings[channel]),

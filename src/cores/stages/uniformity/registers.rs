@@ -13,6 +13,8 @@ const MAP_STATUS: u32 = 0x20C;
 const CEILINGS: u32 = 0x210;
 const GLOBAL_FACTORS: u32 = 0x220;
 const FIRST_PAGE: usize = 16;
+/// After the two pages of each channel's global curve.
+const FIRST_CODEBOOK_PAGE: usize = FIRST_PAGE + 6;
 
 /// A grid as tables, one for each channel and level. Entry `i` of a table is in bank `i % banks`,
 /// so that one clock can read everything a beat needs.
@@ -37,6 +39,10 @@ impl Layout {
         let store = |stem, banks, depth, about| Store { stem, about, banks, depth };
         match self.map {
             MapKind::Streamed => Vec::new(),
+            MapKind::Pixel if self.codebook_bits.is_some() => {
+                let about = "Each pixel's index into the codebook, row after row.";
+                vec![store("pixel_index", banks, format.frame_beats(), about)]
+            }
             MapKind::Pixel => {
                 let about = "Each pixel's gain at one grey level, row after row.";
                 vec![store("pixel_gain", banks, format.frame_beats(), about)]
@@ -66,6 +72,10 @@ impl Layout {
     /// The names of a channel's tables for the separate global curve: gains, then offsets.
     pub(super) fn curve_tables(&self, channel: usize) -> [String; 2] {
         ["global_gain", "global_offset"].map(|stem| self.format.channel_name(stem, channel))
+    }
+
+    pub(super) fn codebook_table(&self, channel: usize, level: usize) -> String {
+        format!("{}_{level}", self.format.channel_name("codebook", channel))
     }
 
     /// The column and the row of the grid entry that a table holds at `index`.
@@ -159,17 +169,24 @@ impl UniformityPlan {
 
     fn declare_maps(&self, map: &mut RegisterMap) {
         let layout = &self.layout;
+        let (levels, about) = (layout.levels(), "Each curve's gain at one grey level.");
+        for (at, gains) in self.tables.codebook.iter().flatten().enumerate() {
+            let (page, name) =
+                (FIRST_CODEBOOK_PAGE + at, layout.codebook_table(at / levels, at % levels));
+            let table = Table::small(page, &name, layout.gain_bits, Domain::Input, about);
+            map.table(table.holding(gains.clone()));
+        }
         let mut window = 0;
         for (store, grid) in layout.stores().iter().zip(&self.tables.grids) {
             for channel in 0..layout.format.channels {
-                for level in 0..layout.levels() {
+                for level in 0..layout.entry_words() {
                     let gain = |index| {
                         let (column, row) = layout.place(grid, index);
                         i64::from(grid.gains[grid.index(column, row, channel) + level])
                     };
                     window += 1;
                     let name = store.table_name(layout, channel, level);
-                    let table = Table::large(window, &name, layout.gain_bits, store.about);
+                    let table = Table::large(window, &name, layout.entry_bits(), store.about);
                     map.table(table.holding((0..store.banks * store.depth).map(gain).collect()));
                 }
             }

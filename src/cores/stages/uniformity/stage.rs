@@ -1,6 +1,7 @@
 //! The whole stage as one block.
 
 use super::arithmetic::Interpolator;
+use super::codebook::Codebook;
 use super::layout::MapKind;
 use super::locator::Locator;
 use super::map_memory::MapMemory;
@@ -40,7 +41,7 @@ impl Part for UniformityPlan {
 
 impl Stage for UniformityPlan {
     fn latency(&self) -> usize {
-        Subpixel::latency(&self.layout)
+        looking_up(self) + Subpixel::latency(&self.layout)
     }
 
     fn bits(&self, _: u32) -> u32 {
@@ -52,11 +53,16 @@ impl Stage for UniformityPlan {
     }
 }
 
+/// Clocks that the drive waits for the codebook.
+fn looking_up(plan: &UniformityPlan) -> usize {
+    plan.layout.codebook_bits.map_or(0, |_| Codebook::LATENCY)
+}
+
 /// Multiplies every subpixel's drive by the gain that evens out the panel.
 ///
 /// ```text
 ///            ┌──► Locator ──► MapMemory ──┐ or  MapStream ◄── s_axis_map
-///            │                            ▼
+///            │                            ▼ (through the Codebook)
 /// drive ─────┴──────────────────► Subpixel for each lane ──► corrected
 /// ```
 #[derive(LogicBlock)]
@@ -84,6 +90,10 @@ struct Uniformity {
     locator: EdgeOnly<Locator>,
     memory: Vec<MapMemory>,
     stream: Vec<MapStream>,
+    /// What the map gives for a beat: gains, or indices into the codebook.
+    words: Lanes<Wire>,
+    codebook: Vec<Codebook>,
+    waiting: Vec<Delay>,
     lane: EdgeOnly<Vec<Subpixel>>,
     flags: EdgeOnly<Delay>,
     passing: EdgeOnly<Delay>,
@@ -91,6 +101,7 @@ struct Uniformity {
     across: Vec<Delay>,
     channels: Const,
     entries: Const,
+    has_codebook: Const<bool>,
     has_ceilings: Const<bool>,
     unity: Const,
 }
@@ -115,7 +126,7 @@ impl Uniformity {
             pixels_in: Pixels::new(format, layout.drive_bits),
             pixels_out: Pixels::new(format, layout.bits),
             global_factor: Lanes::new(layout.analogue_words(), factor),
-            s_axis_map: StreamPort::new(layout.stream_lanes(), layout.gain_bits),
+            s_axis_map: StreamPort::new(layout.stream_lanes(), layout.entry_bits()),
             admit: Input::default().only_if(is_streamed),
             video_errors: Input::new(4).only_if(is_streamed),
             allow: Output::default(),
@@ -124,6 +135,17 @@ impl Uniformity {
             locator: EdgeOnly::new(Locator::new(layout)),
             memory: Vec::from_iter((!is_streamed).then(|| MapMemory::new(layout, map))),
             stream: Vec::from_iter(is_streamed.then(|| MapStream::new(layout, admit_to_entries))),
+            words: Lanes::new(
+                format.lanes() * layout.sources() * layout.entry_words(),
+                Wire::new(layout.entry_bits()),
+            ),
+            codebook: Vec::from_iter(layout.codebook_bits.map(|_| Codebook::new(layout, map))),
+            waiting: Vec::from_iter(
+                layout
+                    .codebook_bits
+                    .map(|_| Delay::new(looking_up(plan), format.lanes(), layout.drive_bits)),
+            ),
+            has_codebook: Const::flag(layout.codebook_bits.is_some()),
             lane: EdgeOnly::new((0..format.lanes()).map(subpixel).collect()),
             flags: EdgeOnly::new(Delay::with_reset(plan.latency(), 3, 1)),
             passing: EdgeOnly::new(Delay::new(to_limit, pixels, 1)),
@@ -163,27 +185,35 @@ impl Logic for Uniformity {
         for m in 0..self.memory.len() {
             Wires::join(&mut self.tables, &mut self.memory[m].tables);
             Wires::join(&mut self.locator.address, &mut self.memory[m].address);
+            Wires::join(&mut self.memory[m].gains, &mut self.words);
         }
         for m in 0..self.stream.len() {
             Wires::join(&mut self.s_axis_map, &mut self.stream[m].stream);
+            Wires::join(&mut self.stream[m].gains, &mut self.words);
             self.stream[m].admit.next = self.admit.val();
             self.stream[m].framing.next = self.video_errors.val();
             self.allow.next = self.stream[m].allow.val();
             self.event[m].next = self.stream[m].error.val();
             self.map_error.next = self.map_error.val() || self.stream[m].error.val();
         }
+        for c in 0..self.codebook.len() {
+            Wires::join(&mut self.tables, &mut self.codebook[c].tables);
+            Wires::join(&mut self.words, &mut self.codebook[c].indices);
+            Wires::join(&mut self.pixels_in.codes, &mut self.waiting[c].early);
+        }
 
         for i in 0..self.lane.len() {
             Wires::join(&mut self.tables, &mut self.lane[i].tables);
-            self.lane[i].drive.next = self.pixels_in.codes[i].val();
-            for e in 0..(self.entries.index()) {
-                for m in 0..self.memory.len() {
+            if self.has_codebook.val() {
+                self.lane[i].drive.next = self.waiting[0].late[i].val();
+                for e in 0..(self.entries.index()) {
                     self.lane[i].entries[e].next =
-                        self.memory[m].gains[i * self.entries.index() + e].val();
+                        self.codebook[0].gains[i * self.entries.index() + e].val();
                 }
-                for m in 0..self.stream.len() {
-                    self.lane[i].entries[e].next =
-                        self.stream[m].gains[i * self.entries.index() + e].val();
+            } else {
+                self.lane[i].drive.next = self.pixels_in.codes[i].val();
+                for e in 0..(self.entries.index()) {
+                    self.lane[i].entries[e].next = self.words[i * self.entries.index() + e].val();
                 }
             }
             for b in 0..self.down.len() {

@@ -9,7 +9,8 @@ pub(crate) struct Grid {
     pub rows: usize,
     channels: usize,
     levels: usize,
-    /// By row, then column, then channel, then level.
+    /// By row, then column, then channel, then level. With a codebook, an index stands for
+    /// all the levels.
     pub gains: Vec<u16>,
 }
 
@@ -33,6 +34,8 @@ pub(crate) struct Segment {
 pub(crate) struct Tables {
     /// The local gains, as [`Layout::grids`] lists them.
     pub grids: Vec<Grid>,
+    /// By channel, level and index, the gains of the codebook if there is one.
+    pub codebook: Vec<Vec<Vec<i64>>>,
     /// For each channel, the most that a row's gain times a column's may come to.
     pub ceilings: Vec<i64>,
     /// For each channel, the separate global curve.
@@ -44,13 +47,16 @@ pub(crate) struct Tables {
 impl Tables {
     /// Tables that change nothing.
     pub fn unity(layout: &Layout) -> Self {
-        let (channels, levels, unity) = (layout.format.channels, layout.levels(), layout.unity());
+        let (channels, unity) = (layout.format.channels, layout.unity());
+        let (levels, entries) = (layout.entry_words(), layout.codebook_entries());
+        let word = if entries > 0 { 0 } else { unity as u16 };
         let grid = |(columns, rows): (usize, usize)| {
-            let gains = vec![unity as u16; columns * rows * channels * levels];
+            let gains = vec![word; columns * rows * channels * levels];
             Grid { columns, rows, channels, levels, gains }
         };
         Self {
             grids: layout.grids().into_iter().map(grid).collect(),
+            codebook: vec![vec![vec![unity; entries]; layout.levels()]; channels.min(entries)],
             ceilings: vec![layout.largest_gain(); channels],
             curves: vec![vec![Segment { gain: unity, offset: 0 }; layout.segments()]; channels],
             analogue: vec![unity; layout.analogue_words()],

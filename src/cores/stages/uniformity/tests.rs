@@ -29,7 +29,9 @@ fn scrambled(plan: &AmoledPlan) -> AmoledPlan {
     let (layout, tables) = (&even.layout, &mut even.tables);
     let (largest, reach) = (layout.largest_gain(), 1 << (layout.offset_bits() - 1));
     let mut gain = || random.gen_range(-largest / 8..largest * 9 / 8).clamp(0, largest);
-    tables.grids.iter_mut().flat_map(|grid| &mut grid.gains).for_each(|word| *word = gain() as u16);
+    let words = tables.grids.iter_mut().flat_map(|grid| &mut grid.gains);
+    words.for_each(|word| *word = (gain() % (1 << layout.entry_bits())) as u16);
+    tables.codebook.iter_mut().flatten().flatten().for_each(|word| *word = gain());
     tables.ceilings.iter_mut().chain(&mut tables.analogue).for_each(|word| *word = gain());
     for segment in tables.curves.iter_mut().flatten() {
         *segment = Segment { gain: gain(), offset: (2 * reach - 1) * gain() / largest - reach };
@@ -62,11 +64,13 @@ fn run_against_model(plan: &AmoledPlan, pauses: f64) -> Rig {
     rig
 }
 
-const MAPS: [&str; 4] = [
+const MAPS: [&str; 6] = [
     "map = 'pixel'\n",
     "store = 'stream'\n",
     "map = 'row_column'\n",
     "map = 'block'\nblock_size = 4\n",
+    "map = 'codebook'\nmap_bits = 5\n",
+    "map = 'codebook'\nmap_bits = 2\nstore = 'stream'\n",
 ];
 const MODES: [&str; 6] = [
     "",
@@ -94,7 +98,7 @@ fn the_circuit_equals_the_model_for_every_map_whatever_its_tables_hold() {
 #[ignore = "needs iverilog and verilator"]
 fn the_verilog_equals_the_circuit() {
     for (at, map) in MAPS.iter().enumerate() {
-        for mode in [MODES[at], MODES[(at + 2) % 4]] {
+        for mode in [MODES[at % 4], MODES[(at + 2) % 4]] {
             cosim::check(
                 &run_against_model(&scrambled(&plan(12, 6, 3, &format!("{map}{mode}"))), 0.3).bench,
             );
@@ -236,7 +240,7 @@ fn the_picture_waits_for_a_late_map() {
 
 #[test]
 fn another_panels_tables_load_into_the_same_circuit() {
-    for map in [MAPS[0], MAPS[2], MAPS[3]] {
+    for map in [MAPS[0], MAPS[2], MAPS[3], MAPS[4]] {
         for mode in [MODES[2], MODES[3]] {
             let built = plan(12, 6, 3, &format!("{map}{mode}"));
             let other =
