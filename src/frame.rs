@@ -2,7 +2,7 @@
 
 /// One frame of codes: rows from the top, pixels from the left, channels in the order R, G, B.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Frame {
+pub struct Frame {
     /// Pixels in a row.
     pub(crate) columns: usize,
     /// Rows in the frame.
@@ -15,7 +15,7 @@ pub(crate) struct Frame {
 
 impl Frame {
     /// Builds a frame from `code(column, row, channel)`.
-    pub(crate) fn from_fn(
+    pub fn from_fn(
         columns: usize,
         rows: usize,
         channels: usize,
@@ -27,23 +27,33 @@ impl Frame {
         Self { columns, rows, channels, codes }
     }
 
+    /// The columns, the rows and the channels.
+    pub fn size(&self) -> (usize, usize, usize) {
+        (self.columns, self.rows, self.channels)
+    }
+
+    /// Every code: by row, then column, then channel.
+    pub fn codes(&self) -> &[u16] {
+        &self.codes
+    }
+
     /// Codes in a row; electrode `i` is `column * channels + channel`.
     pub(crate) fn electrodes(&self) -> usize {
         self.columns * self.channels
     }
 
     /// The code of one subpixel.
-    pub(crate) fn code(&self, column: usize, row: usize, channel: usize) -> u16 {
+    pub fn code(&self, column: usize, row: usize, channel: usize) -> u16 {
         self.row(row)[column * self.channels + channel]
     }
 
     /// One row's codes, by electrode.
-    pub(crate) fn row(&self, row: usize) -> &[u16] {
+    pub fn row(&self, row: usize) -> &[u16] {
         &self.codes[row * self.electrodes()..][..self.electrodes()]
     }
 
     /// The frame with every code replaced by `code(channel, old_code)`.
-    pub(crate) fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
+    pub fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
         Self::from_fn(self.columns, self.rows, self.channels, |column, row, channel| {
             code(channel, self.code(column, row, channel))
         })

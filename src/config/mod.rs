@@ -34,6 +34,7 @@ pub(crate) use crosstalk::{CrosstalkSection, corrector_for, device_coupling};
 pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};
 pub(crate) use draft::{Draft, Drive, Sections, StageReader};
+pub(crate) use identifier::check as check_identifier;
 pub(crate) use pmoled::PmoledSetup;
 pub(crate) use section::Section;
 pub(crate) use setup::{Config, Kind, Setup};

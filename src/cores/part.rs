@@ -3,7 +3,6 @@
 use super::control::{Access, Field, Register, RegisterMap, TableLoad};
 use super::video::{Packet, Pixels, VideoFormat};
 use crate::Frame;
-use crate::hdl::AsBlock;
 use crate::hdl::prelude::*;
 use std::any::Any;
 use std::fmt::Debug;
@@ -27,7 +26,7 @@ use std::panic::RefUnwindSafe;
 /// | `refresh_commit` (out) | High between refreshes, when an output's settings may change |
 /// | `mirror` | From the output to the stages: where on the glass the picture will lie |
 /// | any other | A port of the controller, with the same name |
-pub(crate) trait Part: Any + Debug + Send + Sync + RefUnwindSafe {
+pub trait Part: Any + Debug + Send + Sync + RefUnwindSafe {
     /// The name of the block's instance, which no other part of the controller may have.
     fn name(&self) -> &str;
 
@@ -38,21 +37,25 @@ pub(crate) trait Part: Any + Debug + Send + Sync + RefUnwindSafe {
     fn block(&self, site: &Site) -> Box<dyn AsBlock>;
 
     /// What the user should know about these settings before relying on them.
+    #[doc(hidden)]
     fn warnings(&self) -> Vec<String> {
         Vec::new()
     }
 
     /// What `manifest.json` says of the part.
+    #[doc(hidden)]
     fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
         Vec::new()
     }
 
     /// The part's own stream inputs, by the prefix of their ports, each with a frame's beats.
+    #[doc(hidden)]
     fn side_streams(&self) -> Vec<(&'static str, Packet)> {
         Vec::new()
     }
 
     /// Files that software needs beside the tables, each with its name.
+    #[doc(hidden)]
     fn extra_files(&self) -> Vec<(String, Vec<u8>)> {
         Vec::new()
     }
@@ -65,7 +68,7 @@ pub(crate) trait InputPart: Part {
 }
 
 /// A part that changes pixels. It takes a beat on any clock, and never stalls.
-pub(crate) trait Stage: Part {
+pub trait Stage: Part {
     /// Clocks from `pixels_in` to `pixels_out`; in a stage that stores frames, from `gate.admit`.
     fn latency(&self) -> usize;
 
@@ -109,22 +112,22 @@ pub(crate) trait OutputPart: Part {
 /// What a stage has seen before a frame.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
-pub(crate) struct History<'a> {
+pub struct History<'a> {
     /// How many frames there were since the reset.
-    pub(crate) frames: u64,
+    pub frames: u64,
     /// The latest of them, as it reached this stage, if the stage [looks back](Stage::looks_back).
-    pub(crate) before: Option<&'a Frame>,
+    pub before: Option<&'a Frame>,
 }
 
 /// A part's place in a controller.
 #[non_exhaustive]
-pub(crate) struct Site<'a> {
+pub struct Site<'a> {
     /// The size of the picture, and how many pixels a beat has.
-    pub(crate) format: VideoFormat,
+    pub format: VideoFormat,
     /// Bits of the codes that reach the part.
-    pub(crate) bits: u32,
+    pub bits: u32,
     /// Clocks from a beat's `admit` until it reaches the part.
-    pub(crate) lead: usize,
+    pub lead: usize,
     /// The registers and tables of the whole controller.
     pub(crate) map: &'a RegisterMap,
     pub(crate) own: &'a [Register],
@@ -132,7 +135,7 @@ pub(crate) struct Site<'a> {
 
 impl Site<'_> {
     /// The port `pixels_in`.
-    pub(crate) fn pixels_in(&self) -> Pixels<In> {
+    pub fn pixels_in(&self) -> Pixels<In> {
         Pixels::new(self.format, self.bits)
     }
 
@@ -142,20 +145,20 @@ impl Site<'_> {
     }
 
     /// The port `setting`: the values in force of the part's settings, `enable` and `bypass`.
-    pub(crate) fn settings(&self) -> Named<Input> {
+    pub fn settings(&self) -> Named<Input> {
         let own = self.fields(|access| matches!(access, Access::Setting(_)));
         let own = own.map(|field| (field.name.clone(), Input::new(field.width)));
         own.chain(["enable", "bypass"].map(|name| (name.into(), Input::new(1)))).collect()
     }
 
     /// The port `status`: what the part's status fields read.
-    pub(crate) fn statuses(&self) -> Named<Output> {
+    pub fn statuses(&self) -> Named<Output> {
         let own = self.fields(|access| access == Access::Status);
         own.map(|field| (field.name.clone(), Output::new(field.width))).collect()
     }
 
     /// The port `event`: high for a clock to set one of the part's events.
-    pub(crate) fn events(&self) -> Named<Output<bool>> {
+    pub fn events(&self) -> Named<Output<bool>> {
         let own = self.fields(|access| matches!(access, Access::Event(_)));
         own.map(|field| (field.name.clone(), Output::default())).collect()
     }

@@ -170,7 +170,6 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 
     /// Runs a clock other than `aclk` at `rate` times the frequency of that, from its next edge
     /// on. A rate of 0 stops it at once. Each clock starts at its nominal rate.
-    #[cfg_attr(not(test), allow(dead_code, reason = "no controller has a second clock yet"))]
     pub(crate) fn set_rate(&mut self, clock: &str, rate: f64) -> Result<()> {
         let index = self.netlist().clocks.iter().position(|known| known.name == clock);
         match index {

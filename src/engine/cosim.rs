@@ -1,4 +1,4 @@
-//! Holds any block's Verilog to its Rust run. For tests; these need Icarus and Verilator.
+//! Holds any block's Verilog to its Rust run. These need Icarus and Verilator.
 
 use super::Bench;
 use crate::hdl::AsBlock;
@@ -7,11 +7,13 @@ use crate::{Error, Result, tool};
 
 /// Replays the run recorded on `bench` against the block's Verilog in Icarus, and lints it.
 /// Every output must be known and equal on every clock.
+#[cfg(test)]
 pub(crate) fn check<B: AsBlock + ?Sized>(bench: &Bench<B>) {
     check_inner(bench, &[]);
 }
 
 /// The same for an inner block, whose outputs `may_be_unknown` come from registers with no reset.
+#[cfg(test)]
 pub(crate) fn check_inner<B: AsBlock + ?Sized>(bench: &Bench<B>, may_be_unknown: &[&str]) {
     let sources = bench.sources();
     let outcome = replay(bench, &sources, may_be_unknown).and_then(|()| lint(&sources));
@@ -24,8 +26,11 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
     sources: &Sources,
     may_be_unknown: &[&str],
 ) -> Result<()> {
-    let recording = bench.recording().expect("call `record` before the first clock");
-    assert!(recording.clocks() > 2, "nothing was run");
+    let recording =
+        bench.recording().ok_or(Error::input("the run was not recorded for a replay"))?;
+    if recording.clocks() <= 2 {
+        return Err(Error::input("nothing has been run since the reset"));
+    }
     let work = tool::scratch()?;
     let files = sources.write_to(work.path())?;
     tool::write(&work.path().join("tb.v"), recording.test_bench(&sources.top, may_be_unknown))?;
@@ -40,6 +45,7 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
 }
 
 /// Fails on any warning of `verilator --lint-only -Wall`.
+#[cfg(test)]
 pub(crate) fn lint(sources: &Sources) -> Result<()> {
     let work = tool::scratch()?;
     let mut verilator = tool::find(&["verilator"], "sudo apt-get install verilator")?;

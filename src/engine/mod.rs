@@ -3,7 +3,6 @@
 
 mod bench;
 mod clocks;
-#[cfg(test)]
 pub(crate) mod cosim;
 mod rust;
 #[cfg(test)]

@@ -15,21 +15,25 @@ use super::prelude::*;
 /// room ◄─ synchroniser ◄┼─── fetched
 /// ```
 #[derive(LogicBlock)]
-pub(crate) struct AsyncFifo {
+pub struct AsyncFifo {
     /// On the write clock: `push_data` and `push_tag` join the queue on this edge, if there is
     /// `room`.
-    pub(crate) push: Input<bool>,
-    pub(crate) push_data: Lanes<Input>,
-    pub(crate) push_tag: Input,
+    pub push: Input<bool>,
+    /// The word, with `push`.
+    pub push_data: Lanes<Input>,
+    /// A few bits that travel with it.
+    pub push_tag: Input,
     /// On the write clock: a word pushed on this edge is taken. Registered; low during a reset.
-    pub(crate) room: OnClock<Output<bool>>,
+    pub room: OnClock<Output<bool>>,
     /// On the read clock: the oldest word is on `data` and `tag`; all three hold until `ready`.
     /// Registered.
-    pub(crate) valid: OnClock<Output<bool>>,
-    pub(crate) data: OnClock<Lanes<Output>>,
-    pub(crate) tag: OnClock<Output>,
+    pub valid: OnClock<Output<bool>>,
+    /// The oldest word, while `valid` is high.
+    pub data: OnClock<Lanes<Output>>,
+    /// Its tag.
+    pub tag: OnClock<Output>,
     /// On the read clock: the word is taken on this edge, if it is `valid`.
-    pub(crate) ready: Input<bool>,
+    pub ready: Input<bool>,
     data_store: OnClock<Ram>,
     tag_store: OnClock<Vec<Ram>>,
     /// The counts have a bit more than an address, which tells a full memory from an empty one.
@@ -54,7 +58,7 @@ pub(crate) struct AsyncFifo {
 impl AsyncFifo {
     /// A queue of `depth` words, rounded up to a power of two. `tag_width` may be 0. From a depth
     /// of 8 it passes a word on every edge of the slower clock.
-    pub(crate) fn new(
+    pub fn new(
         write_clock: impl Into<Clock>,
         read_clock: impl Into<Clock>,
         depth: usize,

@@ -10,7 +10,7 @@ use std::ops::{Deref, DerefMut};
 /// Equal signals packed into one Verilog vector, element 0 lowest. This is how a port is wider
 /// than a word. Inside a block, prefer a plain `Vec` of signals.
 #[derive(Clone)]
-pub(crate) struct Lanes<S> {
+pub struct Lanes<S> {
     lanes: Vec<S>,
     whole_bytes: bool,
 }
@@ -23,12 +23,12 @@ impl<S> Default for Lanes<S> {
 
 impl<S: Clone> Lanes<S> {
     /// `count` copies of `lane`.
-    pub(crate) fn new(count: usize, lane: S) -> Self {
+    pub fn new(count: usize, lane: S) -> Self {
         Self { lanes: vec![lane; count], whole_bytes: false }
     }
 
     /// Pads the top of the vector to whole bytes: zeros on an output, ignored on an input.
-    pub(crate) fn in_whole_bytes(mut self) -> Self {
+    pub fn in_whole_bytes(mut self) -> Self {
         self.whole_bytes = true;
         self
     }
@@ -76,7 +76,8 @@ impl<K: Kind, T: Value> Block for Lanes<Signal<K, T>> {
 }
 
 /// Something whose values can be assigned to a `Target` of the same layout.
-pub(crate) trait Drive<Target> {
+pub trait Drive<Target> {
+    /// Assigns them.
     fn drive(&mut self, target: &mut Target);
 }
 
@@ -98,16 +99,18 @@ impl<A: Drive<B>, B> Drive<Lanes<B>> for Lanes<A> {
 
 /// `Wires::join(&mut source, &mut target)` assigns every signal of a [`Lanes`] or a [`bundle!`]
 /// from its namesake.
-pub(crate) struct Wires;
+pub struct Wires;
 
 impl Wires {
+    /// Assigns every signal of `target` from `source`.
     #[inline(always)]
-    pub(crate) fn join<T>(source: &mut impl Drive<T>, target: &mut T) {
+    pub fn join<T>(source: &mut impl Drive<T>, target: &mut T) {
         source.drive(target);
     }
 
     /// What `#[hdl_gen]` calls in place of [`Wires::join`].
-    pub(crate) fn join_hdl(_: &str, source: &str, target: &str) -> Vec<VerilogLink> {
+    #[doc(hidden)]
+    pub fn join_hdl(_: &str, source: &str, target: &str) -> Vec<VerilogLink> {
         vec![VerilogLink::Forward(VerilogLinkDetails {
             my_name: String::new(),
             owner_name: source.into(),
@@ -122,26 +125,28 @@ impl Wires {
 /// `bundle!(Stream<F, B> { data, valid } back { ready })` has signals of kind `B` that run against
 /// the flow, which [`Wires::join`] assigns from target to source.
 /// `bundle!(Place { address, low_bit })` is for constants, which are never joined.
-macro_rules! bundle {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! paneldrive_bundle {
     ($name:ident { $($field:ident),+ $(,)? }) => {
-        $crate::hdl::bundle!(@group $name [] { $($field),+ } {});
+        $crate::paneldrive_bundle!(@group $name [] { $($field),+ } {});
     };
     ($name:ident<$k:ident> { $($forward:ident),+ $(,)? }) => {
-        $crate::hdl::bundle!(@group $name [K] { $($forward),+ } {});
-        $crate::hdl::bundle!(@drive $name [K] [K2] { $($forward),+ } {});
+        $crate::paneldrive_bundle!(@group $name [K] { $($forward),+ } {});
+        $crate::paneldrive_bundle!(@drive $name [K] [K2] { $($forward),+ } {});
     };
     ($name:ident<$f:ident, $b:ident> { $($forward:ident),+ $(,)? } back { $($back:ident),+ $(,)? }) => {
-        $crate::hdl::bundle!(@group $name [F, B] { $($forward),+ } { $($back),+ });
-        $crate::hdl::bundle!(@drive $name [F, B] [F2, B2] { $($forward),+ } { $($back),+ });
+        $crate::paneldrive_bundle!(@group $name [F, B] { $($forward),+ } { $($back),+ });
+        $crate::paneldrive_bundle!(@drive $name [F, B] [F2, B2] { $($forward),+ } { $($back),+ });
     };
     (@group $name:ident [$($k:ident),*] { $($forward:ident),+ } { $($back:ident),* }) => {
-        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::Logic for $name<$($k),*> {
+        impl<$($k: $crate::hdl::Kind),*> $crate::hdl::prelude::Logic for $name<$($k),*> {
             fn update(&mut self) {}
         }
 
-        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::LogicJoin for $name<$($k),*> {}
+        impl<$($k: $crate::hdl::Kind),*> $crate::hdl::prelude::logic::LogicJoin for $name<$($k),*> {}
 
-        impl<$($k: $crate::hdl::Kind),*> rust_hdl::prelude::Block for $name<$($k),*> {
+        impl<$($k: $crate::hdl::Kind),*> $crate::hdl::prelude::block::Block for $name<$($k),*> {
             fn connect_all(&mut self) {}
 
             #[inline]
@@ -154,7 +159,7 @@ macro_rules! bundle {
                 false
             }
 
-            fn accept(&self, name: &str, probe: &mut dyn rust_hdl::prelude::Probe) {
+            fn accept(&self, name: &str, probe: &mut dyn $crate::hdl::prelude::probe::Probe) {
                 probe.visit_start_namespace(name, self);
                 $(self.$forward.accept(stringify!($forward), probe);)+
                 $(self.$back.accept(concat!("<", stringify!($back)), probe);)*
@@ -174,4 +179,3 @@ macro_rules! bundle {
         }
     };
 }
-pub(crate) use bundle;

@@ -59,7 +59,8 @@ pub(crate) fn run_pass_by_clock(block: &mut dyn Block, phases: &[(&'static str, 
 }
 
 /// A block, whether or not its type is known.
-pub(crate) trait AsBlock: Block {
+pub trait AsBlock: Block {
+    /// The block, with its type forgotten.
     fn as_block(&mut self) -> &mut dyn Block;
 }
 

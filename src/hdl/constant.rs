@@ -7,30 +7,33 @@ use rust_hdl::prelude::{Block, Logic, Probe};
 
 /// A number or flag that the configuration decides. It folds into the logic that reads it.
 #[derive(Clone, Default)]
-pub(crate) struct Const<T: Value = i64>(T);
+pub struct Const<T: Value = i64>(T);
 
 impl Const {
-    pub(crate) fn new(value: impl PrimInt) -> Self {
+    /// A constant word.
+    pub fn new(value: impl PrimInt) -> Self {
         // Elaboration refuses the stand-in for a value that does not fit.
         Self(value.to_i64().unwrap_or(i64::MAX))
     }
 
     /// The constant as part of an index: `self.codes[i * self.channels.index() + c]`.
     #[inline(always)]
-    pub(crate) fn index(&self) -> usize {
+    pub fn index(&self) -> usize {
         self.0 as usize
     }
 }
 
 impl Const<bool> {
-    pub(crate) fn flag(value: bool) -> Self {
+    /// A constant flag.
+    pub fn flag(value: bool) -> Self {
         Self(value)
     }
 }
 
 impl<T: Value> Const<T> {
+    /// The value, for logic to read.
     #[inline(always)]
-    pub(crate) fn val(&self) -> T {
+    pub fn val(&self) -> T {
         self.0
     }
 }

@@ -4,10 +4,11 @@ use super::prelude::*;
 
 /// Gives out `lanes` words a fixed number of clocks after they went in.
 #[derive(LogicBlock)]
-pub(crate) struct Delay {
-    pub(crate) early: Lanes<Input>,
+pub struct Delay {
+    /// Taken on every clock.
+    pub early: Lanes<Input>,
     /// `early`, `clocks` clocks ago.
-    pub(crate) late: Lanes<Output>,
+    pub late: Lanes<Output>,
     /// All but the last stage, which is `late` itself.
     stage: Vec<Reg>,
     lanes: Const,
@@ -16,12 +17,12 @@ pub(crate) struct Delay {
 
 impl Delay {
     /// A delay for data, with no reset. With no clocks it is a wire.
-    pub(crate) fn new(clocks: usize, lanes: usize, width: u32) -> Self {
+    pub fn new(clocks: usize, lanes: usize, width: u32) -> Self {
         Self::build(clocks, lanes, width, Reg::data(width), Output::data(width))
     }
 
     /// A delay that reads 0 after a reset, for the flags that qualify data.
-    pub(crate) fn with_reset(clocks: usize, lanes: usize, width: u32) -> Self {
+    pub fn with_reset(clocks: usize, lanes: usize, width: u32) -> Self {
         Self::build(clocks, lanes, width, Reg::new(width), Output::new(width).registered())
     }
 

@@ -19,13 +19,14 @@ pub(crate) fn skimming(passes: impl FnOnce()) {
 
 /// Runs a block only at the clock edge if that is enough: if its outputs, and those of every block
 /// inside it, are all registers. The simulation's result and the Verilog are the same either way.
-pub(crate) struct EdgeOnly<B> {
+pub struct EdgeOnly<B> {
     block: B,
     holds: bool,
 }
 
 impl<B: Block> EdgeOnly<B> {
-    pub(crate) fn new(block: B) -> Self {
+    /// Wraps `block`, and finds out whether it may be left out.
+    pub fn new(block: B) -> Self {
         let mut holds = true;
         for_each_signal(&block, |shape, _| {
             holds &=

@@ -10,17 +10,21 @@ use super::prelude::*;
 /// push ──► memory ──► read register ──► output register ──► valid, data, tag
 /// ```
 #[derive(LogicBlock)]
-pub(crate) struct Fifo {
+pub struct Fifo {
     /// `push_data` and `push_tag` join the queue on this edge.
-    pub(crate) push: Input<bool>,
-    pub(crate) push_data: Lanes<Input>,
-    pub(crate) push_tag: Input,
+    pub push: Input<bool>,
+    /// The word, with `push`.
+    pub push_data: Lanes<Input>,
+    /// A few bits that travel with it.
+    pub push_tag: Input,
     /// The oldest word is on `data` and `tag`; all three hold until `ready`. Registered.
-    pub(crate) valid: Output<bool>,
-    pub(crate) data: Lanes<Output>,
-    pub(crate) tag: Output,
+    pub valid: Output<bool>,
+    /// The oldest word, while `valid` is high.
+    pub data: Lanes<Output>,
+    /// Its tag.
+    pub tag: Output,
     /// The word is taken on this edge, if it is `valid`.
-    pub(crate) ready: Input<bool>,
+    pub ready: Input<bool>,
     data_store: Ram,
     tag_store: Vec<Ram>,
     write_position: Reg,
@@ -34,10 +38,10 @@ pub(crate) struct Fifo {
 
 impl Fifo {
     /// Clocks from `push` to `valid` in an empty queue.
-    pub(crate) const LATENCY: usize = 3;
+    pub const LATENCY: usize = 3;
 
     /// A queue of `depth` words, rounded up to a power of two. `tag_width` may be 0.
-    pub(crate) fn new(depth: usize, lanes: usize, width: u32, tag_width: u32) -> Self {
+    pub fn new(depth: usize, lanes: usize, width: u32, tag_width: u32) -> Self {
         let depth = depth.max(2).next_power_of_two();
         Self {
             push: Input::default(),
@@ -108,15 +112,15 @@ impl Logic for Fifo {
 
 /// Counts the words that have entered a pipeline and have not yet left the store at its end.
 #[derive(LogicBlock)]
-pub(crate) struct Credit {
+pub struct Credit {
     /// A word enters on this edge. Raise it only while `room` is high.
-    pub(crate) spend: Input<bool>,
+    pub spend: Input<bool>,
     /// A word leaves on this edge.
-    pub(crate) refund: Input<bool>,
+    pub refund: Input<bool>,
     /// A word may enter. Registered.
-    pub(crate) room: Output<bool>,
+    pub room: Output<bool>,
     /// No word is on its way. Registered; it falls on the clock after `spend`.
-    pub(crate) idle: Output<bool>,
+    pub idle: Output<bool>,
     spent: Reg<bool>,
     refunded: Reg<bool>,
     in_use: Reg,
@@ -126,10 +130,10 @@ pub(crate) struct Credit {
 impl Credit {
     /// Places that the count's own delay leaves unused. For a word on every clock, the capacity
     /// must be this much more than the clocks from `spend` to `refund`.
-    pub(crate) const MARGIN: usize = 5;
+    pub const MARGIN: usize = 5;
 
     /// Lets at most `capacity` words be on their way.
-    pub(crate) fn new(capacity: usize) -> Self {
+    pub fn new(capacity: usize) -> Self {
         Self {
             spend: Input::default(),
             refund: Input::default(),

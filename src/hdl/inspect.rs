@@ -41,7 +41,7 @@ impl Tap {
 
 /// What a signal is to the block that declares it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
+pub enum Role {
     Input,
     Output,
     Internal,

@@ -1,4 +1,4 @@
-//! What every circuit is built from.
+//! What every circuit is built from. Import the [`prelude`] to write one.
 //!
 //! A block is a rust-hdl struct (`#[derive(LogicBlock)]`, `#[hdl_gen]`) whose fields are this
 //! module's signals and other blocks. The signals take their widths at run time and give the
@@ -23,6 +23,38 @@
 //! is arithmetic on literals, loop indices and `self.constant.index()`. An optional block is a
 //! `Vec` of none or one. The first `comment!` heads the Verilog module; a later one describes the
 //! next signal assigned.
+//!
+//! ```
+//! use paneldrive::hdl::prelude::*;
+//! use paneldrive::{Capture, Simulator};
+//!
+//! #[derive(LogicBlock)]
+//! struct Counter {
+//!     enable: Input<bool>,
+//!     count: Output,
+//!     last: Const,
+//! }
+//!
+//! impl Logic for Counter {
+//!     #[hdl_gen]
+//!     fn update(&mut self) {
+//!         comment!("Counts up to its last value, and starts again.");
+//!         if self.enable.val() && self.count.val() == self.last.val() {
+//!             self.count.next = 0;
+//!         } else if self.enable.val() {
+//!             self.count.next = self.count.val() + 1;
+//!         }
+//!     }
+//! }
+//!
+//! let (count, last) = (Output::up_to(9).registered(), Const::new(9));
+//! let counter = Counter { enable: Input::default(), count, last };
+//! let mut simulator = Simulator::new("counter", counter, Capture::new())?;
+//! simulator.set("enable", true)?;
+//! simulator.run(14);
+//! assert_eq!(simulator.get("count")?, 3);
+//! # Ok::<(), paneldrive::Error>(())
+//! ```
 
 mod assembly;
 mod async_fifo;
@@ -43,42 +75,45 @@ mod synchroniser;
 mod value;
 
 pub(crate) use assembly::{Assembly, Terminal};
-pub(crate) use async_fifo::AsyncFifo;
-pub(crate) use bundle::{Drive, Lanes, Wires, bundle};
-pub(crate) use clock::{AsBlock, Phase, is_edge, run_pass, run_pass_by_clock};
-pub(crate) use constant::Const;
-pub(crate) use delay::Delay;
-pub(crate) use edge_only::{EdgeOnly, skimming};
-pub(crate) use fifo::{Credit, Fifo};
+pub(crate) use clock::{Phase, is_edge, run_pass, run_pass_by_clock};
+pub(crate) use edge_only::skimming;
 pub(crate) use inspect::{MemoryShape, Role, Shape, sample};
 pub(crate) use keywords::is_keyword;
-pub(crate) use named::Named;
-pub(crate) use on_clock::{Clock, OnClock};
-pub(crate) use ram::{Ram, RamStyle};
-pub(crate) use signal::{
-    Clocked, Combinational, In, Input, Kind, Out, Output, Reg, ResetWire, Signal, Wire,
-};
-pub(crate) use synchroniser::Synchroniser;
-pub(crate) use value::{
-    FlagOps, IndexOps, MAX_WIDTH, Meaning, Value, WordOps, mask, signed_width, states, width_of,
-};
+pub(crate) use prelude::*;
+pub(crate) use value::MAX_WIDTH;
+// For the macros.
+#[doc(hidden)]
+pub use {bundle::Drive, signal::Kind, value::Meaning, value::Value};
 
 /// Carries a sentence from `#[hdl_gen]` logic into the Verilog.
-macro_rules! comment {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! paneldrive_comment {
     ($text:literal) => {};
 }
-pub(crate) use comment;
 
 /// Everything a file of blocks needs.
-pub(crate) mod prelude {
-    #[allow(unused_imports)]
-    pub(crate) use super::{
-        AsyncFifo, Clock, Clocked, Combinational, Const, Credit, Delay, EdgeOnly, Fifo, FlagOps,
-        In, IndexOps, Input, Kind, Lanes, Named, OnClock, Out, Output, Ram, RamStyle, Reg,
-        ResetWire, Signal, Synchroniser, Wire, Wires, WordOps, bundle, comment, mask, signed_width,
-        states, width_of,
+pub mod prelude {
+    pub use super::async_fifo::AsyncFifo;
+    pub use super::bundle::{Lanes, Wires};
+    pub use super::clock::AsBlock;
+    pub use super::constant::Const;
+    pub use super::delay::Delay;
+    pub use super::edge_only::EdgeOnly;
+    pub use super::fifo::{Credit, Fifo};
+    pub use super::named::Named;
+    pub use super::on_clock::{Clock, OnClock};
+    pub use super::ram::{Ram, RamStyle};
+    pub use super::signal::{Clocked, Combinational, In, Kind, Out};
+    pub use super::signal::{Input, Output, Reg, ResetWire, Signal, Wire};
+    pub use super::synchroniser::Synchroniser;
+    pub use super::value::{FlagOps, IndexOps, WordOps, mask, signed_width, width_of};
+    #[doc(inline)]
+    pub use crate::{
+        paneldrive_bundle as bundle, paneldrive_comment as comment, paneldrive_states as states,
     };
-    pub(crate) use rust_hdl::prelude::{Logic, LogicBlock, ast, block, hdl_gen, logic, probe};
+    #[doc(no_inline)]
+    pub use rust_hdl::prelude::{Logic, LogicBlock, ast, block, hdl_gen, logic, probe};
 }
 
 #[cfg(test)]

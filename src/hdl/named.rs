@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 /// Items with names: `list["enable"]`, `list[("contrast", channel)]` for the neighbours that share
 /// a name, or `list[i]` by position. Elaboration refuses a name that is not in the list.
-pub(crate) struct Named<B> {
+pub struct Named<B> {
     names: Rc<[String]>,
     items: Vec<B>,
 }
@@ -26,13 +26,19 @@ impl<B> FromIterator<(String, B)> for Named<B> {
 }
 
 impl<B> Named<B> {
-    pub(crate) fn len(&self) -> usize {
+    /// Whether there is no item.
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    /// The number of items.
+    pub fn len(&self) -> usize {
         self.items.len()
     }
 }
 
 /// A way to pick an item of a [`Named`].
-pub(crate) trait Key {
+pub trait Key {
     fn position(self, names: &[String]) -> usize;
 }
 

@@ -10,7 +10,7 @@ use std::ops::{Deref, DerefMut};
 ///
 /// Clocks of different names are taken to be unrelated, whatever their rates.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Clock {
+pub struct Clock {
     /// Its name in the Verilog.
     pub(crate) name: &'static str,
     pub(super) rate: Option<f64>,
@@ -22,7 +22,7 @@ thread_local! {
 
 impl Clock {
     /// The clock of everything that is not put on another.
-    pub(crate) const ACLK: Self = Self { name: "aclk", rate: Some(1.0) };
+    pub const ACLK: Self = Self { name: "aclk", rate: Some(1.0) };
 
     /// The clock called `name`.
     pub(crate) const fn named(name: &'static str) -> Self {
@@ -32,7 +32,7 @@ impl Clock {
     /// The same clock at `rate` times the frequency of `aclk`: what the timing constraints ask for,
     /// and what a simulation starts with. One mention in a design is enough. Without any it is 1.
     #[cfg_attr(not(test), allow(dead_code, reason = "no controller has a second clock yet"))]
-    pub(crate) const fn at_rate(self, rate: f64) -> Self {
+    pub const fn at_rate(self, rate: f64) -> Self {
         Self { rate: Some(rate), ..self }
     }
 
@@ -55,14 +55,14 @@ impl From<&'static str> for Clock {
 ///
 /// The first edge of `aclk` with `aresetn` low resets the registers at once, whether or not their
 /// own clock runs. They start on the third of their own edges after `aclk` has seen it high.
-pub(crate) struct OnClock<B> {
+pub struct OnClock<B> {
     clock: Clock,
     block: B,
 }
 
 impl<B> OnClock<B> {
     /// `block` on `clock`.
-    pub(crate) fn new(clock: impl Into<Clock>, block: B) -> Self {
+    pub fn new(clock: impl Into<Clock>, block: B) -> Self {
         Self { clock: clock.into(), block }
     }
 }

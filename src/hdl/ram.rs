@@ -7,7 +7,7 @@ use super::{MemoryShape, clock, is_edge};
 
 /// Which of an FPGA's memories the synthesiser is asked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum RamStyle {
+pub enum RamStyle {
     /// Whichever suits the size.
     Automatic,
     /// Flip-flops, or gates for a ROM.
@@ -19,15 +19,19 @@ pub(crate) enum RamStyle {
 /// Reading the address that is being written on the same edge gives an undefined word, as it does
 /// in a block RAM. So does a word never written, and an address beyond the depth.
 #[derive(LogicBlock)]
-pub(crate) struct Ram {
+pub struct Ram {
     /// `write_data` is stored at `write_address` on this edge. Absent from a ROM.
-    pub(crate) write: Input<bool>,
-    pub(crate) write_address: Input,
-    pub(crate) write_data: Lanes<Input>,
+    pub write: Input<bool>,
+    /// With `write`.
+    pub write_address: Input,
+    /// With `write`.
+    pub write_data: Lanes<Input>,
     /// `read_data` takes the word at `read_address` on this edge, and otherwise holds.
-    pub(crate) read: Input<bool>,
-    pub(crate) read_address: Input,
-    pub(crate) read_data: Lanes<Output>,
+    pub read: Input<bool>,
+    /// With `read`.
+    pub read_address: Input,
+    /// The word at `read_address`, from the clock after `read` until the next read.
+    pub read_data: Lanes<Output>,
     shape: MemoryShape,
     contents: Contents,
     _lane_width: u32,
@@ -38,7 +42,7 @@ pub(crate) struct Ram {
 
 impl Ram {
     /// A memory with no initial contents.
-    pub(crate) fn new(depth: usize, lanes: usize, width: u32) -> Self {
+    pub fn new(depth: usize, lanes: usize, width: u32) -> Self {
         Self {
             write: Input::default(),
             write_address: Input::up_to(depth - 1),
@@ -60,7 +64,7 @@ impl Ram {
     }
 
     /// A read-only memory of `contents`: word after word, `lanes` values each.
-    pub(crate) fn rom(lanes: usize, width: u32, contents: &[i64]) -> Self {
+    pub fn rom(lanes: usize, width: u32, contents: &[i64]) -> Self {
         let mut rom = Self::new(contents.len() / lanes, lanes, width).preloaded(contents);
         rom.write = rom.write.only_if(false);
         rom.write_address = Input::new(0);
@@ -70,18 +74,19 @@ impl Ram {
     }
 
     /// Starts with `contents` from address 0, as an FPGA's bitstream can arrange.
-    pub(crate) fn preloaded(mut self, contents: &[i64]) -> Self {
+    pub fn preloaded(mut self, contents: &[i64]) -> Self {
         self.contents = Contents(contents.into());
         self
     }
 
     /// The values read are in two's complement.
-    pub(crate) fn signed(mut self) -> Self {
+    pub fn signed(mut self) -> Self {
         self.read_data = Lanes::new(self.read_data.len(), Output::data(self._lane_width).signed());
         self
     }
 
-    pub(crate) fn with_style(mut self, style: RamStyle) -> Self {
+    /// Asks synthesis to build the memory in this way.
+    pub fn with_style(mut self, style: RamStyle) -> Self {
         self._style = style;
         self
     }

@@ -14,27 +14,28 @@ use std::marker::PhantomData;
 pub(super) const GARBAGE: i64 = 0x2D6B_5A4D_B6A5_69B5;
 
 /// Marks what a [`Signal`] is to its block.
-pub(crate) trait Kind: Clone + 'static {
+pub trait Kind: Clone + 'static {
+    #[doc(hidden)]
     const ROLE: Role;
+    #[doc(hidden)]
     const ALWAYS_REGISTERED: bool = false;
 }
 
 /// An input port.
 #[derive(Clone)]
-pub(crate) struct In;
+pub struct In;
 /// An output port.
 #[derive(Clone)]
-pub(crate) struct Out;
+pub struct Out;
 /// A combinational value inside a block.
 #[derive(Clone)]
-pub(crate) struct Combinational;
+pub struct Combinational;
 /// A register inside a block.
 #[derive(Clone)]
-pub(crate) struct Clocked;
+pub struct Clocked;
 /// The reset of a top block that makes its own.
 #[derive(Clone)]
-#[allow(dead_code)]
-pub(crate) struct OwnReset;
+pub struct OwnReset;
 
 impl Kind for In {
     const ROLE: Role = Role::Input;
@@ -54,25 +55,25 @@ impl Kind for OwnReset {
 }
 
 /// An input port.
-pub(crate) type Input<T = i64> = Signal<In, T>;
+pub type Input<T = i64> = Signal<In, T>;
 /// An output port: combinational, or a register after [`Signal::registered`].
-pub(crate) type Output<T = i64> = Signal<Out, T>;
+pub type Output<T = i64> = Signal<Out, T>;
 /// A combinational value. Assign it on every path before reading it.
-pub(crate) type Wire<T = i64> = Signal<Combinational, T>;
+pub type Wire<T = i64> = Signal<Combinational, T>;
 /// A register. It resets to 0 unless it is built otherwise.
-pub(crate) type Reg<T = i64> = Signal<Clocked, T>;
+pub type Reg<T = i64> = Signal<Clocked, T>;
 /// A top block with a field `aresetn` of this type drives the active-low reset of the whole design
 /// itself, and has no port of that name. Likewise a `Wire<bool>` with a clock's name is that clock.
-#[allow(dead_code)]
-pub(crate) type ResetWire = Signal<OwnReset, bool>;
+pub type ResetWire = Signal<OwnReset, bool>;
 
 /// A flag, word or state in a circuit. Logic assigns `next` and reads `val()`.
 ///
 /// Flags and states come from `default()`, words from [`Signal::new`]. A word left at its default
 /// has no width and is refused.
 #[derive(Clone)]
-pub(crate) struct Signal<K: Kind, T: Value = i64> {
-    pub(crate) next: T,
+pub struct Signal<K: Kind, T: Value = i64> {
+    /// What logic assigns: a wire's value, or a register's after the edge.
+    pub next: T,
     held: T,
     mask: i64,
     sign: i64,
@@ -119,7 +120,7 @@ impl<K: Kind, T: Value> Signal<K, T> {
 
     /// The value during this clock.
     #[inline(always)]
-    pub(crate) fn val(&self) -> T {
+    pub fn val(&self) -> T {
         if self.is_register() {
             self.held
         } else if matches!(K::ROLE, Role::Input)
@@ -132,7 +133,7 @@ impl<K: Kind, T: Value> Signal<K, T> {
     }
 
     /// The same signal, or an absent one if `present` is false.
-    pub(crate) fn only_if(mut self, present: bool) -> Self {
+    pub fn only_if(mut self, present: bool) -> Self {
         if !present {
             (self.width, self.mask, self.sign) = (Some(0), 0, 0);
             self.reset = Some(T::default());
@@ -142,14 +143,14 @@ impl<K: Kind, T: Value> Signal<K, T> {
     }
 
     /// A register that resets to `value`.
-    pub(crate) fn resets_to(mut self, value: T) -> Self {
+    pub fn resets_to(mut self, value: T) -> Self {
         self.upset(value);
         self.reset = Some(self.held);
         self
     }
 
     /// A register with no reset, for data that a flag with a reset qualifies.
-    pub(crate) fn without_reset(mut self) -> Self {
+    pub fn without_reset(mut self) -> Self {
         self.upset(T::from_word(GARBAGE));
         self.reset = None;
         self
@@ -157,7 +158,7 @@ impl<K: Kind, T: Value> Signal<K, T> {
 
     /// A register that an FPGA's bitstream sets to `value` and the reset leaves alone: for making
     /// the reset itself.
-    pub(crate) fn powers_up_as(mut self, value: T) -> Self {
+    pub fn powers_up_as(mut self, value: T) -> Self {
         self.upset(value);
         (self.reset, self.powers_up) = (None, true);
         self
@@ -193,17 +194,17 @@ impl<K: Kind, T: Value> Signal<K, T> {
 
 impl<K: Kind> Signal<K, i64> {
     /// An unsigned word of `width` bits.
-    pub(crate) fn new(width: u32) -> Self {
+    pub fn new(width: u32) -> Self {
         Self::with_width(Some(width))
     }
 
     /// An unsigned word just wide enough for `largest`.
-    pub(crate) fn up_to(largest: impl PrimInt) -> Self {
+    pub fn up_to(largest: impl PrimInt) -> Self {
         Self::new(width_of(largest))
     }
 
     /// The same word in two's complement.
-    pub(crate) fn signed(mut self) -> Self {
+    pub fn signed(mut self) -> Self {
         self.sign = self.mask - (self.mask >> 1);
         self.upset(self.held);
         self
@@ -212,14 +213,14 @@ impl<K: Kind> Signal<K, i64> {
 
 impl Reg {
     /// A pipeline register of `width` bits, with no reset.
-    pub(crate) fn data(width: u32) -> Self {
+    pub fn data(width: u32) -> Self {
         Self::new(width).without_reset()
     }
 }
 
 impl<T: Value> Output<T> {
     /// The port comes straight from a register, which resets to 0 unless it is built otherwise.
-    pub(crate) fn registered(mut self) -> Self {
+    pub fn registered(mut self) -> Self {
         self.registered = true;
         self
     }
@@ -227,14 +228,14 @@ impl<T: Value> Output<T> {
 
 impl Output {
     /// A port straight from a pipeline register of `width` bits, with no reset.
-    pub(crate) fn data(width: u32) -> Self {
+    pub fn data(width: u32) -> Self {
         Self::new(width).registered().without_reset()
     }
 }
 
 impl Output<bool> {
     /// A flag straight from a register that resets to false.
-    pub(crate) fn flag() -> Self {
+    pub fn flag() -> Self {
         Self::default().registered()
     }
 }

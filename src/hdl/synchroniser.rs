@@ -12,28 +12,28 @@ use super::prelude::*;
 /// A value from another clock must come straight from a register, since logic can glitch. An input
 /// of the top block that feeds only synchronisers is asynchronous, and is not timed.
 #[derive(LogicBlock)]
-pub(crate) struct Synchroniser<T: Value = bool> {
+pub struct Synchroniser<T: Value = bool> {
     /// May change at any time.
-    pub(crate) raw: Lanes<Input<T>>,
+    pub raw: Lanes<Input<T>>,
     /// `raw`, two clocks later. Registered.
-    pub(crate) settled: Lanes<Output<T>>,
+    pub settled: Lanes<Output<T>>,
     metastable: Lanes<Reg<T>>,
 }
 
 impl Synchroniser {
     /// For `count` unrelated flags, which read false after a reset.
-    pub(crate) fn flags(count: usize) -> Self {
+    pub fn flags(count: usize) -> Self {
         Self::of(count, Input::default(), Output::flag(), Reg::default())
     }
 
     /// The flags read `level` after a reset.
-    pub(crate) fn resets_to(self, level: bool) -> Self {
+    pub fn resets_to(self, level: bool) -> Self {
         let (settled, first) = (Output::flag().resets_to(level), Reg::default().resets_to(level));
         Self::of(self.raw.len(), Input::default(), settled, first)
     }
 
     /// The flags start at `level` and the reset leaves them alone: for making the reset itself.
-    pub(crate) fn powers_up_as(self, level: bool) -> Self {
+    pub fn powers_up_as(self, level: bool) -> Self {
         let settled = Output::flag().powers_up_as(level);
         Self::of(self.raw.len(), Input::default(), settled, Reg::default().powers_up_as(level))
     }
@@ -42,7 +42,7 @@ impl Synchroniser {
 impl Synchroniser<i64> {
     /// For one word of `width` bits that changes a bit at a time, as a Gray code does, or that is
     /// read only after it has been steady for three clocks. It reads 0 after a reset.
-    pub(crate) fn word(width: u32) -> Self {
+    pub fn word(width: u32) -> Self {
         Self::of(1, Input::new(width), Output::new(width).registered(), Reg::new(width))
     }
 }

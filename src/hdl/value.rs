@@ -8,17 +8,22 @@ pub(crate) const MAX_WIDTH: u32 = 62;
 
 /// What a signal's bits stand for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Meaning {
+pub enum Meaning {
+    /// One bit.
     Flag,
+    /// A number.
     Word,
     /// An enumeration: its type's name and its variants.
     States(&'static str, &'static [&'static str]),
 }
 
 /// A type that a signal can carry: `bool`, `i64`, or an enumeration made by [`states!`].
-pub(crate) trait Value: Copy + Default + 'static {
+pub trait Value: Copy + Default + 'static {
+    /// What the bits stand for.
     const MEANING: Meaning;
+    /// The value as a number.
     fn to_word(self) -> i64;
+    /// The value of a number.
     fn from_word(word: i64) -> Self;
     /// Keeps the bits in `mask`, and extends the bit `sign` if that is not 0.
     fn cut(self, mask: i64, sign: i64) -> Self;
@@ -57,7 +62,9 @@ impl Value for i64 {
 }
 
 /// Declares the states of a state machine; a `Reg<State>` resets to the first.
-macro_rules! states {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! paneldrive_states {
     ($(#[$doc:meta])* $vis:vis enum $name:ident { $($(#[$each:meta])* $state:ident),+ $(,)? }) => {
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,8 +77,8 @@ macro_rules! states {
         }
 
         impl $crate::hdl::Value for $name {
-            const MEANING: $crate::hdl::netlist::Meaning =
-                $crate::hdl::netlist::Meaning::States(stringify!($name), &[$(stringify!($state)),+]);
+            const MEANING: $crate::hdl::Meaning =
+                $crate::hdl::Meaning::States(stringify!($name), &[$(stringify!($state)),+]);
             fn to_word(self) -> i64 {
                 self as i64
             }
@@ -85,25 +92,24 @@ macro_rules! states {
         }
     };
 }
-pub(crate) use states;
 
 /// Bits needed to hold `0..=largest`; at least 1.
-pub(crate) fn width_of(largest: impl PrimInt) -> u32 {
+pub fn width_of(largest: impl PrimInt) -> u32 {
     (u128::BITS - largest.to_u128().unwrap_or(0).leading_zeros()).max(1)
 }
 
 /// Bits needed to hold `-magnitude..=magnitude` in two's complement.
-pub(crate) fn signed_width(magnitude: impl PrimInt) -> u32 {
+pub fn signed_width(magnitude: impl PrimInt) -> u32 {
     width_of(magnitude) + 1
 }
 
 /// A word of `width` ones.
-pub(crate) fn mask(width: u32) -> i64 {
+pub fn mask(width: u32) -> i64 {
     ((1u64 << width.min(63)) - 1) as i64
 }
 
 /// Methods on a word inside `#[hdl_gen]` logic.
-pub(crate) trait WordOps {
+pub trait WordOps {
     /// Whether the word is not 0.
     fn any(self) -> bool;
     /// One bit, counted from the least significant.
@@ -122,7 +128,8 @@ impl WordOps for i64 {
 }
 
 /// A loop index as a word: `self.row.val() == i.to_bits()`.
-pub(crate) trait IndexOps {
+pub trait IndexOps {
+    /// The index as a word.
     fn to_bits(self) -> i64;
 }
 
@@ -135,7 +142,8 @@ impl IndexOps for usize {
 
 /// A flag as a number: `self.count.val() + self.step.val().to_bits()`. To assign a flag alone to
 /// a word, use `.into()`.
-pub(crate) trait FlagOps {
+pub trait FlagOps {
+    /// The flag as 0 or 1.
     fn to_bits(self) -> Digit;
 }
 
@@ -149,7 +157,7 @@ impl FlagOps for bool {
 /// 0 or 1. rust-hdl leaves no trace of `to_bits` in its syntax tree, so this type offers only the
 /// operators whose result is a word whether the operand is taken for a flag or for a number.
 #[derive(Clone, Copy)]
-pub(crate) struct Digit(i64);
+pub struct Digit(i64);
 
 macro_rules! digit_operators {
     ($($operator:ident $method:ident),+) => {$(

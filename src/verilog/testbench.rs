@@ -26,7 +26,6 @@ impl Recording {
         Self { ports, domains, steps: Vec::new(), last: Default::default(), clocks: 0 }
     }
 
-    #[cfg(test)]
     pub(crate) fn clocks(&self) -> usize {
         self.clocks
     }

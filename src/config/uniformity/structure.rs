@@ -31,7 +31,9 @@ pub(super) fn layout(
     let map = match section.choice("store", &[("chip", false), ("stream", true)], false)? {
         true if map == MapKind::Pixel => MapKind::Streamed,
         true => {
-            return Err(section.error("store", "only a `pixel` or a `codebook` map can be streamed"));
+            return Err(
+                section.error("store", "only a `pixel` or a `codebook` map can be streamed")
+            );
         }
         false => map,
     };

@@ -39,7 +39,7 @@ impl Bus {
 
 /// The frame start at which a setting or a table changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Domain {
+pub enum Domain {
     /// Between two frames of the video input, with the pipeline empty.
     Input = 0,
     /// Between two refreshes of the panel, when the controller raises `refresh_commit`.
@@ -64,7 +64,7 @@ pub(crate) enum Access {
 /// Some bits of a register. Logic finds it by its name; neighbours may share one, and are then
 /// told apart by position.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Field {
+pub struct Field {
     pub(crate) name: String,
     pub(crate) about: String,
     pub(crate) access: Access,
@@ -82,8 +82,8 @@ impl Field {
         Self { name, about, access, low_bit: 0, width, value, calibrated: false }
     }
 
-    /// `control.setting[name]`, which changes at `domain`'s frame start.
-    pub(crate) fn setting(name: &str, width: u32, value: i64, domain: Domain, about: &str) -> Self {
+    /// A field that software writes. The port `setting[name]` follows at `domain`'s frame start.
+    pub fn setting(name: &str, width: u32, value: i64, domain: Domain, about: &str) -> Self {
         Self::new(name, Access::Setting(Some(domain)), width, value, about)
     }
 
@@ -92,13 +92,13 @@ impl Field {
         Self::new(name, Access::Setting(None), width, value, about)
     }
 
-    /// `control.status[name]`.
-    pub(crate) fn status(name: &str, width: u32, about: &str) -> Self {
+    /// A field that reads the port `status[name]`.
+    pub fn status(name: &str, width: u32, about: &str) -> Self {
         Self::new(name, Access::Status, width, 0, about)
     }
 
-    /// `control.event[name]`: one sticky bit.
-    pub(crate) fn event(name: &str, about: &str) -> Self {
+    /// A bit that the port `event[name]` sets and software clears.
+    pub fn event(name: &str, about: &str) -> Self {
         Self::new(name, Access::Event(super::standard::OTHER_INTERRUPT), 1, 0, about)
     }
 
@@ -108,7 +108,7 @@ impl Field {
     }
 
     /// Starts at this bit of the register instead of bit 0.
-    pub(crate) fn at(self, low_bit: u32) -> Self {
+    pub fn at(self, low_bit: u32) -> Self {
         Self { low_bit, ..self }
     }
 
@@ -214,20 +214,22 @@ impl Table {
 
 /// Everything that software can reach in one controller.
 ///
-/// Addresses are promises to users, so each core has its own:
-///
-/// | Core | Registers | Pages | Windows |
-/// |---|---|---|---|
-/// | every controller | 0x000 | | |
-/// | gamma | | 0–2 | |
-/// | cross-talk | 0x100 | 4–6 | |
-/// | uniformity | 0x200–0x3FF | 16–59 | 1–63 |
-/// | PWM | 0x400 | | |
-/// | scan time | 0x500 | | |
-/// | multi-line addressing | 0x600 | | |
-/// | source driver and calibration | 0x700–0x8FF | 8–15 | |
+/// A stage of your own may have registers from 0xF00 to 0xFFC.
+//
+// Addresses are promises to users, so each core has its own:
+//
+// | Core | Registers | Pages | Windows |
+// |---|---|---|---|
+// | every controller | 0x000 | | |
+// | gamma | | 0–2 | |
+// | cross-talk | 0x100 | 4–6 | |
+// | uniformity | 0x200–0x3FF | 16–59 | 1–63 |
+// | PWM | 0x400 | | |
+// | scan time | 0x500 | | |
+// | multi-line addressing | 0x600 | | |
+// | source driver and calibration | 0x700–0x8FF | 8–15 | |
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct RegisterMap {
+pub struct RegisterMap {
     pub(crate) bus: Bus,
     /// Whether memories start with their tables. If not, software loads them.
     pub(crate) preload: bool,
@@ -245,18 +247,13 @@ impl RegisterMap {
     }
 
     /// Declares a register of several fields.
-    pub(crate) fn register(
-        &mut self,
-        address: u32,
-        name: &str,
-        fields: impl IntoIterator<Item = Field>,
-    ) {
+    pub fn register(&mut self, address: u32, name: &str, fields: impl IntoIterator<Item = Field>) {
         let fields = fields.into_iter().collect();
         self.registers.push(Register { name: name.into(), address, fields });
     }
 
     /// Declares a register of one field, with the field's name.
-    pub(crate) fn word(&mut self, address: u32, field: Field) {
+    pub fn word(&mut self, address: u32, field: Field) {
         self.register(address, &field.name.clone(), [field]);
     }
 

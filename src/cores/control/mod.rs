@@ -33,7 +33,8 @@ mod wishbone;
 
 pub(crate) use identity::Identity;
 pub(crate) use lookup::{Lookup, MapWriter};
-pub(crate) use map::{Access, Bus, Domain, Field, Register, RegisterMap, Table, WishboneStyle};
+pub(crate) use map::{Access, Bus, Register, Table, WishboneStyle};
+pub use map::{Domain, Field, RegisterMap};
 pub(crate) use plane::ControlPlane;
 pub(crate) use ports::{AxiLitePort, FrameControl, TableLoad, WishbonePort};
 pub(crate) use programmer::{RegisterPort, TableSet};

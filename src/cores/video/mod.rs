@@ -16,17 +16,25 @@ use crate::hdl::prelude::*;
 
 /// The size of the picture and how it arrives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct VideoFormat {
-    /// A multiple of `pixels_per_clock`.
-    pub(crate) columns: usize,
-    pub(crate) rows: usize,
-    pub(crate) channels: usize,
-    pub(crate) pixels_per_clock: usize,
+pub struct VideoFormat {
+    /// Pixels in a line: a multiple of `pixels_per_clock`.
+    pub columns: usize,
+    /// Lines in a frame.
+    pub rows: usize,
+    /// Codes in a pixel: 1, or 3 for red, green and blue.
+    pub channels: usize,
+    /// 1, 2 or 4. The pixels of one clock are a *beat*.
+    pub pixels_per_clock: usize,
 }
 
 impl VideoFormat {
+    /// A picture that arrives at one pixel a clock.
+    pub fn new(columns: usize, rows: usize, channels: usize) -> Self {
+        Self { columns, rows, channels, pixels_per_clock: 1 }
+    }
+
     /// Codes in a beat. Lane `pixel * channels + channel`, with the channels R, G, B.
-    pub(crate) fn lanes(&self) -> usize {
+    pub fn lanes(&self) -> usize {
         self.pixels_per_clock * self.channels
     }
 
@@ -110,21 +118,21 @@ impl StreamPort<Out, In> {
 
 /// The stream between stages. Every frame starts with `first`. A line or a frame may be short,
 /// but never long.
-pub(crate) struct Pixels<K: Kind> {
+pub struct Pixels<K: Kind> {
     /// The other signals hold a beat on this clock; otherwise they mean nothing.
-    pub(crate) valid: Signal<K, bool>,
+    pub valid: Signal<K, bool>,
     /// The first beat of a frame.
-    pub(crate) first: Signal<K, bool>,
+    pub first: Signal<K, bool>,
     /// The last beat of a line.
-    pub(crate) last: Signal<K, bool>,
+    pub last: Signal<K, bool>,
     /// In the order of [`VideoFormat::lanes`].
-    pub(crate) codes: Lanes<Signal<K>>,
+    pub codes: Lanes<Signal<K>>,
 }
 bundle!(Pixels<K> { valid, first, last, codes });
 
 impl<K: Kind> Pixels<K> {
     /// The stream as ports, wires or registers with a reset.
-    pub(crate) fn new(format: VideoFormat, bits: u32) -> Self {
+    pub fn new(format: VideoFormat, bits: u32) -> Self {
         Self {
             valid: Signal::default(),
             first: Signal::default(),
@@ -136,14 +144,14 @@ impl<K: Kind> Pixels<K> {
 
 impl Pixels<Clocked> {
     /// A pipeline stage. The codes have no reset.
-    pub(crate) fn stage(format: VideoFormat, bits: u32) -> Self {
+    pub fn stage(format: VideoFormat, bits: u32) -> Self {
         Self { codes: Lanes::new(format.lanes(), Reg::data(bits)), ..Self::new(format, bits) }
     }
 }
 
 impl Pixels<Out> {
     /// Ports straight from registers. The codes have no reset.
-    pub(crate) fn registered(format: VideoFormat, bits: u32) -> Self {
+    pub fn registered(format: VideoFormat, bits: u32) -> Self {
         Self {
             valid: Output::flag(),
             first: Output::flag(),

@@ -5,7 +5,7 @@ use crate::Frame;
 
 /// Beats of an AXI4-Stream: usually one frame.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Packet {
+pub struct Packet {
     /// Values in a beat.
     pub(crate) lanes: usize,
     /// Beat after beat, in the order of `tdata`.

@@ -130,7 +130,7 @@ impl Desk {
         let wait = if board_runs { self.timeout.as_millis().min(50_000) } else { 5 }.to_string();
         let mut line =
             Vec::from(["link", &config, "--port", &port, "--timeout-ms", &wait].map(String::from));
-        line.extend(arguments.split(' ').map(|word| word.replace('@', &self.path(""))));
+        line.extend(arguments.split_whitespace().map(|word| word.replace('@', &self.path(""))));
         let host = std::thread::spawn(|| crate::cli::link::tests::run(line));
         while board_runs && !host.is_finished() {
             self.serve();

@@ -24,17 +24,18 @@ const TO_LANES: usize = Raster::LATENCY + Integrator::LATENCY;
 /// A frame whose totals are not known passes uncorrected, and so does the rest of a frame after a
 /// short line.
 #[derive(LogicBlock)]
-pub(crate) struct Crosstalk {
+pub struct Crosstalk {
     pub(crate) tables: TableLoad<In>,
-    /// Change it only while the pipeline is empty.
-    pub(crate) setting_bypass: Input<bool>,
-    pub(crate) pixels_in: Pixels<In>,
+    /// Pixels pass uncorrected. Change it only while the pipeline is empty.
+    pub setting_bypass: Input<bool>,
+    /// Linear drive, a beat on any clock.
+    pub pixels_in: Pixels<In>,
     /// With a field store, in step with `pixels_in`: the totals of the beat's columns, and whether its
     /// frame has any.
     pub(crate) pixels_in_totals: Lanes<Input>,
     pub(crate) pixels_in_known: Input<bool>,
     /// [`Crosstalk::LATENCY`] clocks after `pixels_in`, straight from registers.
-    pub(crate) pixels_out: Pixels<Out>,
+    pub pixels_out: Pixels<Out>,
     raster: EdgeOnly<Raster>,
     counted_drive: Lanes<Reg>,
     integrator: EdgeOnly<Integrator>,
@@ -67,7 +68,8 @@ pub(crate) struct Crosstalk {
 }
 
 impl Crosstalk {
-    pub(crate) const LATENCY: usize = TO_LANES + due::CORRECTED;
+    /// Clocks from `pixels_in` to `pixels_out`.
+    pub const LATENCY: usize = TO_LANES + due::CORRECTED;
 
     pub(crate) fn new(plan: &CrosstalkPlan, map: &RegisterMap) -> Self {
         let format = plan.settings.format;

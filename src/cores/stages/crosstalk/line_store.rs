@@ -9,16 +9,17 @@ const ROUND_TRIP: usize = LineStore::LATENCY + 2;
 /// A line store. Its read sees what the row above wrote even when rows follow one another with no
 /// gap: a line too short for a memory's round trip is kept in registers instead.
 #[derive(LogicBlock)]
-pub(super) struct LineStore {
+pub struct LineStore {
     /// The column to read.
-    pub(super) column: Input,
+    pub column: Input,
     /// Read 0 instead.
-    pub(super) clear: Input<bool>,
+    pub clear: Input<bool>,
     /// The word of that column, [`LineStore::LATENCY`] clocks later.
-    pub(super) stored: Lanes<Output>,
+    pub stored: Lanes<Output>,
     /// On the clock on which `stored` has the word: replace it by `replacement`.
-    pub(super) replace: Input<bool>,
-    pub(super) replacement: Lanes<Input>,
+    pub replace: Input<bool>,
+    /// The new word, with `replace`.
+    pub replacement: Lanes<Input>,
     memory: Vec<Ram>,
     registers: Vec<Reg>,
     column_of: Vec<Const>,
@@ -38,9 +39,10 @@ pub(super) struct LineStore {
 }
 
 impl LineStore {
-    pub(super) const LATENCY: usize = 3;
+    /// Clocks from `column` to `stored`.
+    pub const LATENCY: usize = 3;
 
-    pub(super) fn new(format: VideoFormat, width: u32) -> Self {
+    pub(crate) fn new(format: VideoFormat, width: u32) -> Self {
         let (words, lanes) = (format.line_beats(), format.lanes());
         // Only a line that is long enough for a memory has `stored` registered.
         let long = words >= ROUND_TRIP;

@@ -29,5 +29,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use plan::{Addressing, CrosstalkPlan, CrosstalkSettings, Feed, Store, coupling};
+pub use corrector::Crosstalk;
+pub use line_store::LineStore;
+pub use plan::Feed;
+pub(crate) use plan::{Addressing, CrosstalkPlan, CrosstalkSettings, Store, coupling};
 pub(crate) use stage::FieldStorePlan;

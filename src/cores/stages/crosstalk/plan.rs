@@ -24,9 +24,12 @@ pub(crate) enum Addressing {
 
 /// Where the supply line is held at its voltage.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Feed {
+pub enum Feed {
+    /// At both ends.
     Both,
+    /// Above the first row.
     Top,
+    /// Below the last row.
     Bottom,
 }
 

@@ -112,16 +112,19 @@ impl Logic for Interpolator {
     }
 }
 
-/// The local correction: `drive·lower + share·(upper − lower)`.
+/// Multiplies a drive by a gain. Between two calibrated levels, a `share` of the drive takes the
+/// next level's gain: `drive·gain + share·(next_gain − gain)`.
 #[derive(LogicBlock)]
-pub(super) struct LocalScaler {
-    pub(super) drive: Input,
-    pub(super) lower: Input,
+pub struct GainMultiplier {
+    /// Unsigned; taken on every clock.
+    pub drive: Input,
+    /// Unsigned fixed point, in step with `drive`.
+    pub gain: Input,
     /// These two are absent if there is one level.
-    pub(super) upper: Input,
-    pub(super) share: Input,
-    /// [`LocalScaler::LATENCY`] clocks later, with the layout's guard bits. Registered.
-    pub(super) scaled: Output,
+    pub(crate) next_gain: Input,
+    pub(crate) share: Input,
+    /// [`GainMultiplier::LATENCY`] clocks later, with the layout's guard bits. Registered.
+    pub scaled: Output,
     held_drive: Reg,
     held_lower: Reg,
     held_share: Reg,
@@ -133,16 +136,17 @@ pub(super) struct LocalScaler {
     shift: Const,
 }
 
-impl LocalScaler {
-    pub(super) const LATENCY: usize = 4;
+impl GainMultiplier {
+    /// Clocks from `drive` to `scaled`.
+    pub const LATENCY: usize = 4;
 
-    pub(super) fn new(layout: &Layout) -> Self {
+    pub(crate) fn new(layout: &Layout) -> Self {
         let (drive, gain, blends) = (layout.drive_bits, layout.gain_bits, layout.levels() > 1);
         let shift = layout.fraction_bits - layout.guard_bits();
         Self {
             drive: Input::new(drive),
-            lower: Input::new(gain),
-            upper: Input::new(gain).only_if(blends),
+            gain: Input::new(gain),
+            next_gain: Input::new(gain).only_if(blends),
             share: Input::new(drive).only_if(blends),
             scaled: Output::data(layout.scaled_bits()),
             held_drive: Reg::data(drive),
@@ -159,14 +163,14 @@ impl LocalScaler {
     }
 }
 
-impl Logic for LocalScaler {
+impl Logic for GainMultiplier {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Multiplies a drive by its local gain, or by the two of the levels around it.");
         self.held_drive.next = self.drive.val();
-        self.held_lower.next = self.lower.val();
+        self.held_lower.next = self.gain.val();
         self.held_share.next = self.share.val();
-        self.rise.next = self.upper.val() - self.lower.val();
+        self.rise.next = self.next_gain.val() - self.gain.val();
         self.whole_product.next = self.held_drive.val() * self.held_lower.val();
         self.share_product.next = self.held_share.val() * self.rise.val();
         self.sum.next = self.whole_product.val() + self.share_product.val();

@@ -20,6 +20,7 @@ pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use arithmetic::GainMultiplier;
 pub(crate) use blend::Blend;
 pub(crate) use layout::{GlobalFactor, Layout, MapKind};
 pub(crate) use model::{Bypass, UniformityPlan};

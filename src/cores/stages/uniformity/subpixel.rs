@@ -1,6 +1,6 @@
 //! The arithmetic for one code of a beat.
 
-use super::arithmetic::{GainProduct, GlobalScaler, Interpolator, LocalScaler};
+use super::arithmetic::{GainMultiplier, GainProduct, GlobalScaler, Interpolator};
 use super::layout::{Layout, MapKind};
 use super::share::Share;
 use crate::cores::control::{RegisterMap, TableLoad};
@@ -44,7 +44,7 @@ pub(super) struct Subpixel {
     gain: Vec<Wire>,
     drive_to_gain: Delay,
     share_to_gain: Vec<Delay>,
-    local: LocalScaler,
+    local: GainMultiplier,
     global: Vec<GlobalScaler>,
     drive_to_limit: Delay,
     unlimited: Wire,
@@ -75,7 +75,7 @@ impl Subpixel {
 
     pub(super) fn latency(layout: &Layout) -> usize {
         let global = if layout.segments() > 0 { GlobalScaler::LATENCY } else { 0 };
-        gain_at(layout) + LocalScaler::LATENCY + global + Self::LIMITING
+        gain_at(layout) + GainMultiplier::LATENCY + global + Self::LIMITING
     }
 
     pub(super) fn new(layout: &Layout, map: &RegisterMap, channel: usize) -> Self {
@@ -108,7 +108,7 @@ impl Subpixel {
             share_to_gain: (1..ends)
                 .map(|_| Delay::new(gain_at(layout) - Share::LATENCY, 1, drive_bits))
                 .collect(),
-            local: LocalScaler::new(layout),
+            local: GainMultiplier::new(layout),
             global: Vec::from_iter(is_separate.then(|| GlobalScaler::new(layout, map, channel))),
             drive_to_limit: Delay::new(to_limit, 1, drive_bits),
             unlimited: match is_separate {
@@ -136,7 +136,7 @@ impl Logic for Subpixel {
             self.picked[i].next =
                 self.entries[(i / self.ends.index() + 1) * self.levels.index() - 1].val();
         }
-        self.local.upper.next = 0;
+        self.local.next_gain.next = 0;
         self.local.share.next = 0;
         for b in 0..self.share.len() {
             self.share[b].drive.next = self.drive.val();
@@ -174,11 +174,11 @@ impl Logic for Subpixel {
 
         self.drive_to_gain.early[0].next = self.drive.val();
         self.local.drive.next = self.drive_to_gain.late[0].val();
-        self.local.lower.next = self.gain[0].val();
+        self.local.gain.next = self.gain[0].val();
         for b in 0..self.share.len() {
             self.share_to_gain[b].early[0].next = self.share[b].share.val();
             self.local.share.next = self.share_to_gain[b].late[0].val();
-            self.local.upper.next = self.gain[1].val();
+            self.local.next_gain.next = self.gain[1].val();
         }
         self.unlimited.next = self.local.scaled.val();
         for g in 0..self.global.len() {

@@ -14,25 +14,31 @@ use crate::hdl::prelude::*;
 /// `precharge` passes through here so that it stops the counters on its way: no sequence of inputs
 /// closes a supply switch during precharge.
 #[derive(LogicBlock)]
-pub(crate) struct ColumnBank {
+pub struct ColumnBank {
     /// `write_time` and `write_step` are staged for `write_electrode`, two clocks from now.
-    pub(crate) write: Input<bool>,
-    pub(crate) write_electrode: Input,
-    pub(crate) write_time: Input,
-    pub(crate) write_step: Input,
+    pub write: Input<bool>,
+    /// With `write`.
+    pub write_electrode: Input,
+    /// With `write`: the ticks for which the supply switch is to be closed.
+    pub write_time: Input,
+    /// With `write`: the step of current. Absent if there is only one.
+    pub write_step: Input,
     /// One clock, ahead of precharge: `column_sink` and `column_step` take the staged line's values.
-    pub(crate) new_line: Input<bool>,
+    pub new_line: Input<bool>,
     /// The polarities of the even and the odd electrodes. Read with `new_line`.
-    pub(crate) negative: Lanes<Input<bool>>,
-    pub(crate) precharge_request: Input<bool>,
+    pub negative: Lanes<Input<bool>>,
+    /// High for as long as the columns are to be precharged.
+    pub precharge_request: Input<bool>,
     /// One clock. The first word of `column_on` is two clocks later.
-    pub(crate) start: Input<bool>,
+    pub start: Input<bool>,
     /// `precharge_request`, two clocks later.
-    pub(crate) precharge: Output<bool>,
+    pub precharge: Output<bool>,
     /// A bit for each tick of this clock, the earliest lowest.
-    pub(crate) column_on: Lanes<Output>,
-    pub(crate) column_sink: Lanes<Output<bool>>,
-    pub(crate) column_step: Lanes<Output>,
+    pub column_on: Lanes<Output>,
+    /// High for negative polarity. Changes a clock after `new_line`.
+    pub column_sink: Lanes<Output<bool>>,
+    /// Each electrode's step of current. Changes with `column_sink`.
+    pub column_step: Lanes<Output>,
     stopping: Reg<bool>,
     offered_time: Reg,
     offered_step: Reg,

@@ -18,7 +18,7 @@ mod table;
 mod tests;
 mod watchdog;
 
-pub(crate) use bank::ColumnBank;
+pub use bank::ColumnBank;
 pub(crate) use mapper::Mapper;
 pub(crate) use reader::{LineReader, TrimLines};
 pub(crate) use sequencer::Sequencer;

@@ -15,3 +15,4 @@ mod trim;
 pub(crate) use loops::Loops;
 pub(crate) use selector::Selector;
 pub(crate) use settings::{Mode, Settings};
+pub use trim::Trim;

@@ -20,20 +20,21 @@ pub(super) fn step_limits(bits: u32) -> (i64, i64) {
 /// verdict ──► step, run, lock ──► trim ± step ──► saturate ──► trim
 /// ```
 #[derive(LogicBlock)]
-pub(crate) struct Trim {
+pub struct Trim {
     /// One clock, at least five after the last: there is a verdict.
-    pub(crate) judge: Input<bool>,
+    pub judge: Input<bool>,
     /// The verdict is outside the dead band.
-    pub(crate) outside: Input<bool>,
+    pub outside: Input<bool>,
     /// It asks for more current.
-    pub(crate) raise: Input<bool>,
+    pub raise: Input<bool>,
     /// Returns to the state after reset, if it is high for four clocks.
-    pub(crate) clear: Input<bool>,
+    pub clear: Input<bool>,
     /// Mid-scale after reset. Changes four clocks after `judge`.
-    pub(crate) trim: Output,
-    pub(crate) locked: Output<bool>,
+    pub trim: Output,
+    /// The word has settled. Changes a clock after `judge`.
+    pub locked: Output<bool>,
     /// The last verdict pushed the word against an end of its range.
-    pub(crate) saturated: Output<bool>,
+    pub saturated: Output<bool>,
     /// A power of two.
     step: Reg,
     rising: Reg<bool>,

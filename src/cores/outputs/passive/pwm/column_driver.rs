@@ -43,32 +43,33 @@ impl DriverSettings {
 /// A row is `load`, at least two idle clocks, and then `run` for as long as its ticks last and one
 /// clock more: the shortened last count. The pins follow `run` by two clocks.
 #[derive(LogicBlock)]
-pub(crate) struct ColumnDriver {
+pub struct ColumnDriver {
     /// `codes` enters the shift latches on this edge, column 0 first. Allowed at any time but
     /// during `load`.
-    pub(crate) shift: Input<bool>,
+    pub shift: Input<bool>,
     /// A code for each channel, plus `first_count`.
-    pub(crate) codes: Lanes<Input>,
+    pub codes: Lanes<Input>,
     /// The row strobe: the shifted row becomes the present one. High for a clock, without `run`.
-    pub(crate) load: Input<bool>,
+    pub load: Input<bool>,
     /// With `load`: the count runs from here to its complement, so that the complement of a code
     /// still mirrors its pulse. Absent if every row has the whole count.
-    pub(crate) first_count: Input,
-    pub(crate) run: Input<bool>,
+    pub first_count: Input,
+    /// High while the row's ticks last, and for one clock more.
+    pub run: Input<bool>,
     /// High on the last clock of each tick.
-    pub(crate) tick: Input<bool>,
+    pub tick: Input<bool>,
     /// High for as many clocks from the start of each tick as a precharge pulse lasts.
-    pub(crate) precharge: Input<bool>,
+    pub precharge: Input<bool>,
     /// Grounds every column. Only without `run`.
-    pub(crate) park: Input<bool>,
+    pub park: Input<bool>,
     /// The current source is connected. Registered.
-    pub(crate) column_on: Lanes<Output<bool>>,
+    pub column_on: Lanes<Output<bool>>,
     /// The electrode is grounded: from when it should be dark until it next turns on. Registered.
-    pub(crate) column_discharge: Lanes<Output<bool>>,
+    pub column_discharge: Lanes<Output<bool>>,
     /// High as a grounded electrode turns on. Registered.
-    pub(crate) column_precharge: Lanes<Output<bool>>,
+    pub column_precharge: Lanes<Output<bool>>,
     /// A column may be on during this clock or the next. Registered.
-    pub(crate) conducting: Output<bool>,
+    pub conducting: Output<bool>,
 
     pub(super) shifted: Vec<Reg>,
     pub(super) held: Vec<Reg>,

@@ -14,11 +14,13 @@ mod settings;
 mod slot_memory;
 mod slots;
 
-pub(crate) use column_driver::{ColumnDriver, DriverSettings};
+pub use column_driver::ColumnDriver;
+pub(crate) use column_driver::DriverSettings;
 pub(crate) use frame_store::FrameStore;
 pub(crate) use row_driver::RowDriver;
 pub(crate) use sequencer::Sequencer;
-pub(crate) use settings::{ActiveLow, Order, PwmSettings, Timing, WHITE_REFERENCE};
+pub use settings::Order;
+pub(crate) use settings::{ActiveLow, PwmSettings, Timing, WHITE_REFERENCE};
 pub(crate) use slots::{SlotFormat, Slots};
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ pub(crate) const WHITE_REFERENCE: i64 = 1023;
 
 /// Where in its row each column's pulse lies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Order {
+pub enum Order {
     /// At the start of every row.
     Leading,
     /// At the end and at the start by turns, by inverting the data.
