@@ -99,3 +99,19 @@ fn the_embedded_core_corrects_in_rust_hdl_and_in_its_verilog() {
         project.shell("iverilog -g2012 -o bench lamp.v bench.v; vvp -n bench").starts_with("538")
     );
 }
+
+#[test]
+#[ignore = "needs verilator"]
+fn the_examples_write_clean_verilog_and_a_waveform() {
+    for (example, top) in [("column_driver", "column_driver"), ("own_stage", "dimmed")] {
+        let project = Project::new();
+        // From the repository, so that cargo takes the settings that built this test.
+        project.shell(&format!(
+            "here=$PWD; cd '{}'; '{}' run --quiet --example {example} -- \"$here/out\"; cd \"$here\"
+             verilator --lint-only -Wall --top-module {top} out/*.v",
+            repository().display(),
+            env!("CARGO")
+        ));
+        assert!(project.read("out/wave.vcd").lines().filter(|l| l.starts_with('#')).count() > 100);
+    }
+}
