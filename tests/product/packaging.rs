@@ -43,6 +43,30 @@ fn fusesoc_runs_both_targets() {
 }
 
 #[test]
+#[ignore = "needs fusesoc and iverilog"]
+fn large_memories_can_be_files_that_the_manifest_and_the_core_list() {
+    let project = Project::with(&ON_A_BUS.replace("gamma = 1.0", "bits = 10"));
+    project.ok("gen panel.toml -o rtl --memory-files --bench-clocks 500");
+    let files = project.json("rtl/manifest.json")["memory_files"].clone();
+    let file = files[0].as_str().unwrap();
+    assert!(project.shell("cat rtl/*.v").contains(&format!("$readmemh(\"{file}\"")));
+    assert!(project.shell("fusesoc --cores-root rtl run --target sim demo").contains("PASS"));
+}
+
+#[test]
+fn the_settings_in_the_header_make_the_same_design_again() {
+    let project = Project::with(&format!("{ON_A_BUS}peak_current_ua = [1, 2.5, 3e-1]\n[board]"));
+    project.ok("gen panel.toml -o rtl --bench-clocks 1");
+    let top = project.read("rtl/demo.v");
+    let settings = top.lines().filter_map(|line| line.strip_prefix("//   "));
+    project.write("again.toml", Vec::from_iter(settings).join("\n"));
+    project.ok("gen again.toml -o again --bench-clocks 1");
+    project.shell("diff -r rtl again");
+    let manifest = project.json("rtl/manifest.json");
+    assert_eq!(manifest["settings"]["crosstalk"]["peak_current_ua"][2], 0.3);
+}
+
+#[test]
 #[ignore = "needs gcc and cmsis-svd"]
 fn every_kind_has_a_header_that_compiles_and_an_svd_that_agrees_with_it() {
     let size = "columns = 8\nrows = 8\n[control]\nbus = 'wishbone'";

@@ -5,6 +5,8 @@ use crate::hdl::prelude::*;
 
 /// An AXI4-Lite port with 32 bits of data. A write enables all four bytes or none.
 pub(crate) struct AxiLitePort<F: Kind, B: Kind> {
+    /// AXI4-Lite, addressed in bytes. On each channel a transfer passes on an edge with its `valid`
+    /// and `ready` high, and holds until then.
     pub(crate) awaddr: Signal<F>,
     pub(crate) awvalid: Signal<F, bool>,
     pub(crate) wdata: Signal<F>,
@@ -61,6 +63,7 @@ impl<F: Kind, B: Kind> AxiLitePort<F, B> {
 
 /// A Wishbone B4 classic port. A write selects all four bytes or none.
 pub(crate) struct WishbonePort<F: Kind, B: Kind> {
+    /// Wishbone: a request holds from `cyc_i` and `stb_i` until one clock of `ack_o` or `err_o`.
     pub(crate) cyc_i: Signal<F, bool>,
     pub(crate) stb_i: Signal<F, bool>,
     pub(crate) we_i: Signal<F, bool>,

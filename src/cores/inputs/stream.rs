@@ -36,7 +36,7 @@ impl InputPart for StreamInput {
 /// frames, once the pipeline is `drained`, it lets the control plane change the settings.
 #[derive(LogicBlock)]
 pub(crate) struct VideoInput {
-    /// `tready` is registered.
+    /// Grey codes, in the order G, B, R, the leftmost pixel first. `tready` is registered.
     pub(crate) s_axis_video: StreamPort<In, Out>,
     pub(crate) video: FrameControl<In, Out>,
     pub(crate) gate: Gate<Out, In>,

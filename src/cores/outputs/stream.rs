@@ -62,7 +62,7 @@ struct VideoOutput {
     /// Every beat that entered has been taken by the receiver. Registered.
     pub(crate) drained: Output<bool>,
     pub(crate) pixels_in: Pixels<In>,
-    /// All outputs are registered.
+    /// Drive codes, in the order of the input's. All outputs are registered.
     pub(crate) m_axis_video: StreamPort<Out, In>,
     credit: EdgeOnly<Credit>,
     queue: EdgeOnly<Fifo>,

@@ -80,6 +80,7 @@ impl VideoFormat {
 /// An AXI4-Stream port: `<In, Out>` to receive, `<Out, In>` to send.
 pub(crate) struct StreamPort<F: Kind, B: Kind> {
     pub(crate) tdata: Lanes<Signal<F>>,
+    /// A beat passes on an edge with `tvalid` and `tready` high, and holds until then.
     pub(crate) tvalid: Signal<F, bool>,
     /// With the first beat of a frame.
     pub(crate) tuser: Signal<F, bool>,

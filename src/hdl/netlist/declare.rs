@@ -102,9 +102,7 @@ impl Scope<'_> {
         match field.content {
             Content::Block(Verilog::Combinatorial(logic)) => {
                 lower::logic(&mut self.module, &self.symbols, &logic)?;
-                if docs.is_none() {
-                    docs::inherit(&mut self.module);
-                }
+                docs::inherit(&mut self.module, docs.is_none());
                 Ok(())
             }
             Content::Block(Verilog::Custom(text)) => {

@@ -57,9 +57,9 @@ impl Docs {
     }
 }
 
-/// Gives each port of a block that has no struct, such as an assembly, the note of the child's port
-/// that it is wired to.
-pub(super) fn inherit(module: &mut Module) {
+/// Gives each output without a note that of the child's port which it is wired to. An assembly has
+/// no comments of its own, and asks for its `inputs_too`.
+pub(super) fn inherit(module: &mut Module, inputs_too: bool) {
     for target in 0..module.nets.len() {
         let source = module.nets[target].value.as_ref().and_then(|value| module.net_in(value));
         let Some(source) = source else { continue };
@@ -67,6 +67,7 @@ pub(super) fn inherit(module: &mut Module) {
             let vector = module.vector_of(own);
             if let Some((child, port)) = module.vector_of(other).port_of
                 && vector.is_port()
+                && (inputs_too || own == target)
                 && vector.note.is_none()
             {
                 let note = module.children[child].vectors[port].note.clone();
