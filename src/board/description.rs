@@ -1,5 +1,6 @@
 //! A board's file: its chip, its oscillator and its pins.
 
+use super::connector::{Connector, PortPins};
 use super::serial_chip::SerialChip;
 use super::{Device, Family};
 use crate::config::{Document, Section};
@@ -29,6 +30,7 @@ pub(crate) struct Board {
     pub(super) pass_led: Switched,
     pub(super) fail_led: Option<Switched>,
     pub(super) headers: Vec<Header>,
+    pub(super) connectors: Vec<Connector>,
     /// Pins that are held at one level: each with true for high.
     pub(super) tied: Vec<(String, bool)>,
 }
@@ -103,9 +105,12 @@ impl Board {
                 .optional_text("fail")?
                 .map(|_| pins.switched(&leds, "fail"))
                 .transpose()?,
+            tied: pins.tied(&root.child_or_empty("tied")?)?,
+            // Connectors may share pins with the headers, and with each other.
+            connectors: (root.list("connectors")?.iter().map(|one| pins.clone().connector(one)))
+                .collect::<Result<_>>()?,
             headers: (root.list("headers")?.iter().map(|header| pins.header(header)))
                 .collect::<Result<_>>()?,
-            tied: pins.tied(&root.child_or_empty("tied")?)?,
         };
         document.finish()?;
         Ok(board)
@@ -144,7 +149,7 @@ fn word(section: &Section, key: &str, text: &str) -> Result<String> {
 }
 
 /// The pins named so far.
-#[derive(Default)]
+#[derive(Default, Clone)]
 struct Pins(HashSet<String>);
 
 impl Pins {
@@ -177,10 +182,42 @@ impl Pins {
         Ok(tied)
     }
 
-    fn header(&mut self, section: &Section) -> Result<Header> {
+    fn several(&mut self, section: &Section) -> Result<Vec<String>> {
         let pins = section.required_text("pins")?;
-        let pins = pins.split_whitespace().map(|pin| self.claim(section, "pins", pin));
-        let pins = pins.collect::<Result<Vec<_>>>()?;
+        pins.split_whitespace().map(|pin| self.claim(section, "pins", pin)).collect()
+    }
+
+    fn connector(&mut self, section: &Section) -> Result<Connector> {
+        let mut signals: Vec<PortPins> = Vec::new();
+        for signal in section.list("signals")? {
+            let (port, pins) = (signal.required_text("port")?, self.several(&signal)?);
+            let fields = signal.integer("fields", 1..=64, 1)?;
+            if signals.iter().any(|other| other.port == port) {
+                return Err(signal.error("port", format!("`{port}` is listed twice")));
+            } else if pins.is_empty() {
+                return Err(signal.error("pins", "names no pin"));
+            } else if !pins.len().is_multiple_of(fields) {
+                let reason = format!("{} pins cannot be shared equally among them", pins.len());
+                return Err(signal.error("fields", reason));
+            }
+            signals.push(PortPins { port, pins, fields: signal.has("fields").then_some(fields) });
+        }
+        if signals.is_empty() {
+            return Err(section.error("signals", "a connector needs at least one"));
+        }
+        Ok(Connector {
+            name: section.required_text("name")?.replace(char::is_control, " "),
+            signals,
+            clock: section
+                .optional_text("clock")?
+                .map(|_| self.one(section, "clock"))
+                .transpose()?,
+            serial: section.flag("serial", false)?,
+        })
+    }
+
+    fn header(&mut self, section: &Section) -> Result<Header> {
+        let pins = self.several(section)?;
         let labels: Vec<_> = match section.optional_text("labels")? {
             Some(labels) => labels.split_whitespace().map(String::from).collect(),
             None => (1..=pins.len()).map(|label| label.to_string()).collect(),
@@ -215,7 +252,12 @@ mod tests {
             ("\"ice40_generic\"", "\"--help\"", "is not a name"),
             ("rx = \"6\"", "rx = \"[exit]\"", "is not a name"),
             ("rx = \"6\"", "rx = \"35\"", "pin 35 is used twice"),
-            ("4 2 47", "4 2", "8 labels for 7 pins"),
+            ("4 2 47 45", "4 2 47", "8 labels for 7 pins"),
+            ("pins = \"42\"", "pins = \"6\"", "pin 6 is used twice"),
+            ("pins = \"42\"", "pins = \"36\"", "pin 36 is used twice"),
+            ("pins = \"42\"", "pins = \"\"", "names no pin"),
+            ("hub75_lat", "hub75_clk", "listed twice"),
+            ("fields = 3", "fields = 5", "12 pins cannot be shared"),
             ("ice40-up5k", "asic-osu018", "ice40-up5k"),
             ("pll_pad", "pll_pads", "pll_pad"),
             ("ft2232h", "ft9", "ft231x"),
@@ -250,6 +292,13 @@ mod tests {
             Vec::from_iter(BUILT_IN[1].1.lines().filter(|line| !is_optional(line))).join("\n");
         let board = Board::read(&Document::parse(&text, "mine.toml").unwrap()).unwrap();
         assert!(board.tied.is_empty() && board.check_baud(2_500_000).is_ok());
+    }
+
+    #[test]
+    fn a_board_file_needs_no_connectors() {
+        let text = BUILT_IN[0].1.split("[[connectors]]").next().unwrap();
+        let board = Board::read(&Document::parse(text, "mine.toml").unwrap()).unwrap();
+        assert!(board.connectors.is_empty() && board.headers.len() == 2);
     }
 
     #[test]

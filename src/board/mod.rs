@@ -1,6 +1,7 @@
 //! Devices, boards, the tool flows that build for them, and the serial link to a running board.
 
 mod advice;
+mod connector;
 mod constraints;
 mod description;
 mod device;

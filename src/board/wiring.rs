@@ -1,5 +1,6 @@
 //! Which of a controller's ports go to which header pins.
 
+use super::connector::Connector;
 use super::flow::{Resource, Shortage};
 use super::{Board, advise};
 use crate::config::Config;
@@ -69,7 +70,19 @@ pub(crate) struct Connection {
     pub(super) bit: usize,
 }
 
-/// Lays the chosen ports on the headers in order. Each starts a header if all then fit.
+/// The first of the board's connectors whose ports the controller all has, unless the user has
+/// chosen the ports.
+pub(super) fn connector<'a>(
+    panel: &PanelPorts,
+    config: &Config,
+    board: &'a Board,
+) -> Option<&'a Connector> {
+    let suits = |one: &&Connector| one.signals.iter().all(|pins| panel.find(&pins.port).is_some());
+    board.connectors.iter().find(suits).filter(|_| config.board.ports.is_none())
+}
+
+/// Gives ports their pins: on their [`connector`], or else on the headers. The pins of a serial
+/// connector carry no single bit of a port, and are left out.
 pub(super) fn connect(
     panel: &PanelPorts,
     config: &Config,
@@ -77,7 +90,11 @@ pub(super) fn connect(
 ) -> Result<Vec<Connection>> {
     let (settings, usual) = (&config.board, config.controller().output.usual_pins());
     let usual = usual.iter().filter(|name| panel.find(name).is_some()).map(|&name| name.into());
-    let names: Vec<String> = settings.ports.clone().unwrap_or_else(|| usual.collect());
+    let connector = connector(panel, config, board);
+    let names: Vec<String> = match connector {
+        Some(connector) => connector.signals.iter().map(|pins| pins.port.clone()).collect(),
+        None => settings.ports.clone().unwrap_or_else(|| usual.collect()),
+    };
     let mut ports = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let refuse = |why: String| Error::setting("board.ports", format!("`{name}` {why}"));
@@ -93,27 +110,55 @@ pub(super) fn connect(
         let reason = format!("`{name}` is not among the ports with pins: {}", names.join(", "));
         return Err(Error::setting("board.active_low", reason));
     }
+    match connector {
+        Some(connector) if connector.serial => Ok(Vec::new()),
+        Some(connector) => on_connector(&ports, config, board, connector),
+        None => on_headers(&ports, config, board),
+    }
+}
 
+/// `ports` are those of the connector's signals, in order.
+fn on_connector(
+    ports: &[(&Port, usize)],
+    config: &Config,
+    board: &Board,
+    connector: &Connector,
+) -> Result<Vec<Connection>> {
+    let mut connections = Vec::new();
+    for (&(port, first), signal) in ports.iter().zip(&connector.signals) {
+        let laid = signal.lay(port).ok_or_else(|| {
+            let (name, bits, pins) = (&port.name, bits(port), signal.pins.len());
+            let numbers = format!(
+                "`{name}` has {bits} bits, which do not suit its {pins} pins on the {} of {}",
+                connector.name, board.name
+            );
+            advise(config, Shortage { resource: Resource::Pins, numbers })
+        })?;
+        for (bit, pin) in laid {
+            let printed = board.headers.iter().find_map(|header| {
+                let (label, _) = header.pins.iter().find(|(_, other)| other == pin)?;
+                Some([header.name.as_str(), label])
+            });
+            let [header, label] = printed.unwrap_or([&connector.name, ""]);
+            connections.push(Connection::new(config, (port, first), bit, [header, label, pin]));
+        }
+    }
+    Ok(connections)
+}
+
+/// Lays `ports` on the headers in order. Each starts a header if all then fit.
+fn on_headers(ports: &[(&Port, usize)], config: &Config, board: &Board) -> Result<Vec<Connection>> {
     let sites: Vec<_> = (board.headers.iter())
         .flat_map(|header| header.pins.iter().enumerate().map(move |(at, pin)| (header, at, pin)))
         .collect();
     let lay = |aligned: bool| {
         let mut free = sites.iter().peekable();
         let mut connections = Vec::new();
-        for &(port, first) in &ports {
+        for &port in ports {
             while free.next_if(|(_, at, _)| aligned && *at > 0).is_some() {}
-            for bit in 0..bits(port) {
+            for bit in 0..bits(port.0) {
                 let (header, _, (label, pin)) = free.next()?;
-                let index = if port.width > 1 { format!("[{bit}]") } else { String::new() };
-                connections.push(Connection {
-                    signal: format!("{}{index}", port.name),
-                    direction: port.direction,
-                    active_low: settings.active_low.contains(&port.name),
-                    header: header.name.clone(),
-                    label: label.clone(),
-                    pin: pin.clone(),
-                    bit: first + bit,
-                });
+                connections.push(Connection::new(config, port, bit, [&header.name, label, pin]));
             }
         }
         Some(connections)
@@ -132,6 +177,21 @@ pub(super) fn connect(
 }
 
 impl Connection {
+    /// `bit` of a port that begins at `first`, on a header's pin.
+    fn new(config: &Config, (port, first): (&Port, usize), bit: usize, site: [&str; 3]) -> Self {
+        let index = if port.width > 1 { format!("[{bit}]") } else { String::new() };
+        let [header, label, pin] = site.map(String::from);
+        Self {
+            signal: format!("{}{index}", port.name),
+            direction: port.direction,
+            active_low: config.board.active_low.contains(&port.name),
+            header,
+            label,
+            pin,
+            bit: first + bit,
+        }
+    }
+
     /// The heads of a table of [`Connection::cells`].
     pub(crate) const HEADS: [&str; 5] = ["Signal", "Header", "Header pin", "FPGA pin", "Level"];
 
@@ -139,5 +199,37 @@ impl Connection {
         let way = if self.direction == Direction::Input { "input" } else { "output" };
         let level = format!("{way}{}", if self.active_low { ", inverted" } else { "" });
         [&self.signal, &self.header, &self.label, &self.pin, &level].map(String::clone).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::board::core_sources;
+    use crate::config::{Document, presets};
+
+    /// Each signal and its pin, for the 8×8 matrix on an iCEBreaker with one more connector.
+    fn wired(signals: &str, board_section: &str) -> Result<String> {
+        let icebreaker = include_str!("../../constraints/icebreaker.toml");
+        let text = format!("{icebreaker}[[connectors]]\nname = 'mine'\nsignals = [{signals}]");
+        let board = Board::read(&Document::parse(&text, "mine.toml")?)?;
+        let config =
+            Config::parse(&[presets::find("led-matrix").unwrap(), board_section].concat())?;
+        let panel = PanelPorts::among(&core_sources(&config)?.ports, config.controller());
+        let cells = |pin: &Connection| format!("{} {} {};", pin.signal, pin.label, pin.pin);
+        Ok(connect(&panel, &config, &board)?.iter().map(cells).collect())
+    }
+
+    #[test]
+    fn a_connector_takes_the_ports_that_it_names() {
+        let both = "{ port = 'frame_start', pins = '27 25' },
+            { port = 'column_on', pins = '4 2 47 45', fields = 2 }";
+        let pins = "frame_start  27;column_on[2] 1 4;column_on[3] 2 2;\
+            column_on[6] 3 47;column_on[7] 4 45;";
+        assert_eq!(wired(both, "").unwrap(), pins);
+        assert_eq!(wired(both, "[board]\nports = ['frame_start']").unwrap(), "frame_start 1 4;");
+        assert!(wired(&both.replace("frame_start", "x"), "").unwrap().starts_with("row_select[0]"));
+        let error = wired("{ port = 'column_on', pins = '4 2' }", "").unwrap_err();
+        assert!(error.to_string().contains("has 8 bits"), "{error}");
     }
 }
