@@ -3,6 +3,7 @@
 use super::{Draft, Drive, Section, Sections, Setup, StageReader, gamma};
 use crate::Result;
 use crate::cores::outputs::stream::StreamPlan;
+use crate::cores::transfer::Transfer;
 use crate::hdl::mask;
 use crate::pipeline::{Common, Controller};
 
@@ -10,13 +11,13 @@ use crate::pipeline::{Common, Controller};
 #[derive(Debug, Clone)]
 pub(crate) struct AmoledSetup {
     pub(crate) plan: Controller<StreamPlan>,
-    pub(crate) gamma: f64,
+    pub(crate) gamma: Transfer,
     pub(crate) sections: Sections,
 }
 
 impl Setup for AmoledSetup {
     fn read(root: &Section, common: Common, stages: &[StageReader]) -> Result<Self> {
-        let gamma = gamma::exponent(root)?;
+        let gamma = gamma::of_input(root)?;
         let output = root.child_or_empty("output")?;
         let bits = output.integer("bits", 1..=16, (common.input_bits + 2).max(10))?;
         let Some(spare) = bits.checked_sub(common.input_bits) else {

@@ -3,6 +3,7 @@
 use super::Section;
 use crate::Result;
 use crate::cores::part::{OutputPart, Stage};
+use crate::cores::transfer::Transfer;
 use crate::cores::video::Mirror;
 use crate::pipeline::{Common, Controller};
 use std::any::Any;
@@ -17,7 +18,7 @@ pub(crate) type StageReader = fn(&Section, &mut Draft) -> Result<()>;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Drive {
     /// `input.gamma`: from a code to linear light.
-    pub(crate) gamma: f64,
+    pub(crate) gamma: Transfer,
     /// The drive of a white pixel before any correction.
     pub(crate) white: i64,
     /// Of a corrected drive.

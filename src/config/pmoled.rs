@@ -6,6 +6,7 @@ use crate::cores::control::Bus;
 use crate::cores::outputs::passive::pwm::{ActiveLow, Order, PwmSettings, Timing, WHITE_REFERENCE};
 use crate::cores::outputs::passive::scan::ScanSettings;
 use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
+use crate::cores::transfer::Transfer;
 use crate::cores::video::VideoFormat;
 use crate::panel::pmoled::Device;
 use crate::pipeline::{Common, Controller};
@@ -22,7 +23,7 @@ const MAX_CLOCKS_PER_TICK: i64 = (1 << 24) - 1;
 #[derive(Debug, Clone)]
 pub(crate) struct PmoledSetup {
     pub(crate) plan: Controller<PassivePlan>,
-    pub(crate) gamma: f64,
+    pub(crate) gamma: Transfer,
     pub(crate) device: Device,
     pub(crate) sections: Sections,
 }
@@ -36,7 +37,7 @@ impl Setup for PmoledSetup {
                 return Err(panel.error(key, format!("a passive matrix has at most {most} {key}")));
             }
         }
-        let gamma = gamma::exponent(root)?;
+        let gamma = gamma::of_input(root)?;
         let section = root.child_or_empty("pwm")?;
         let mut display =
             DisplayPlan::new(read_pwm(&section, common.format, root.has("uniformity"))?, None);

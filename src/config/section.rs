@@ -176,8 +176,9 @@ impl<'a> Section<'a> {
     fn refuse(&self, key: &str, node: &Node, allowed: &str, words: &[&str]) -> Error {
         let hint = node.text().and_then(|text| match nearest(text, words.iter().copied()) {
             Some(word) => Some(format!("did you mean \"{word}\"?")),
-            None => (words.is_empty() && text.parse::<f64>().is_ok())
-                .then(|| "write a number without quotes".to_owned()),
+            None => ((words.is_empty() || allowed.starts_with("a number"))
+                && text.parse::<f64>().is_ok())
+            .then(|| "write a number without quotes".to_owned()),
         });
         let message = format!("`{}` must be {allowed}", self.key(key));
         self.document.diagnose(Some(node.span.clone()), &message, hint)

@@ -6,4 +6,5 @@ pub(crate) mod inputs;
 pub(crate) mod outputs;
 pub(crate) mod part;
 pub(crate) mod stages;
+pub(crate) mod transfer;
 pub(crate) mod video;

@@ -2,6 +2,7 @@
 
 use base64::Engine;
 
+use crate::cores::transfer::Transfer;
 use crate::formats::output::OutputFolder;
 use crate::formats::picture::encode_png;
 use crate::{Frame, Result};
@@ -88,11 +89,10 @@ pub(super) fn block(
 pub(crate) fn gamma_coded<T: Copy + Into<f64>>(
     light: &[T],
     like: &Frame,
-    gamma: f64,
+    gamma: Transfer,
     bits: usize,
 ) -> Frame {
     let white = f64::from((1u32 << bits) - 1);
-    let code =
-        |&light: &T| (light.into().clamp(0.0, 1.0).powf(gamma.recip()) * white).round() as u16;
+    let code = |&light: &T| (gamma.signal(light.into().clamp(0.0, 1.0)) * white).round() as u16;
     Frame { codes: light.iter().map(code).collect(), ..*like }
 }

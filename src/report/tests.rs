@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::Frame;
+use crate::cores::transfer::Transfer;
 use crate::formats::picture;
 
 fn sample(text: &str) -> Report {
@@ -60,7 +61,10 @@ fn errors_are_blue_below_zero_and_red_above() {
 #[test]
 fn light_is_gamma_coded_and_clipped() {
     let like = Frame::from_fn(4, 1, 1, |_, _, _| 0);
-    assert_eq!(gamma_coded(&[-0.1, 0.25, 1.0, 1.2], &like, 2.0, 8).codes, [0, 128, 255, 255]);
+    assert_eq!(
+        gamma_coded(&[-0.1, 0.25, 1.0, 1.2], &like, Transfer::Power(2.0), 8).codes,
+        [0, 128, 255, 255]
+    );
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::cores::outputs::lcd::LcdPlan;
 use crate::cores::outputs::lcd::driver::{
     Blanking, Current, Grid, Inversion, Ramp, Sampling, Settings, TimeTable, Timing,
 };
+use crate::cores::transfer::Transfer;
 use crate::hdl::RamStyle;
 use crate::panel::amlcd::Panel;
 use crate::pipeline::{Common, Controller};
@@ -28,7 +29,7 @@ const LONGEST_PART: usize = 65_536;
 pub(crate) struct AmlcdSetup {
     pub(crate) plan: Controller<LcdPlan>,
     pub(crate) panel: Panel,
-    pub(crate) gamma: f64,
+    pub(crate) gamma: Transfer,
     sections: Sections,
 }
 
@@ -53,7 +54,7 @@ fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
     if !(6..=12).contains(&common.input_bits) {
         return Err(input.error("bits", "an LCD's greys have from 6 to 12 bits"));
     }
-    let gamma = gamma::exponent(root)?;
+    let gamma = gamma::of_input(root)?;
     let section = root.child_or_empty("source")?;
     let calibration = root.child("calibration")?;
     let mut notes = Vec::new();
@@ -79,7 +80,7 @@ fn read_source(
     section: &Section,
     common: &Common,
     panel: &Panel,
-    gamma: f64,
+    gamma: Transfer,
     sampling: Option<Sampling>,
 ) -> Result<(Settings, Ramp)> {
     let currents = [

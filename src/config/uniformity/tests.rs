@@ -3,6 +3,7 @@
 use super::*;
 use crate::config::Document;
 use crate::cores::control::{Bus, RegisterMap};
+use crate::cores::transfer::Transfer;
 use crate::cores::video::VideoFormat;
 use crate::fit::gains::Faults;
 use rand::{Rng, SeedableRng};
@@ -33,7 +34,7 @@ impl Setup {
         std::fs::write(folder.path().join("mask.csv"), "0,9,9,9").unwrap();
         let Self { columns, rows, channels, bits } = self;
         let format = VideoFormat { columns, rows, channels, pixels_per_clock: 1 };
-        let gamma = GammaPlan::new(format, 8, 1.0, 255 << (bits - 9));
+        let gamma = GammaPlan::new(format, 8, Transfer::Power(1.0), 255 << (bits - 9));
         let document = Document::parse(&text, folder.path().join("panel.toml"))?;
         let calibration = read(&document.root(), &gamma, bits, true)?;
         document.finish().map(|()| calibration.unwrap())

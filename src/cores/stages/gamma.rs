@@ -3,11 +3,12 @@
 use crate::Frame;
 use crate::cores::control::{Domain, Lookup, RegisterMap, Table, TableLoad};
 use crate::cores::part::{History, Part, Site, Stage};
+use crate::cores::transfer::Transfer;
 use crate::cores::video::{Pixels, VideoFormat};
 use crate::hdl::AsBlock;
 use crate::hdl::prelude::*;
 
-/// The gamma table: `white · (code / largest code)^gamma`, rounded.
+/// The gamma table: each code's light times `white`, rounded.
 #[derive(Debug, Clone)]
 pub(crate) struct GammaPlan {
     pub(crate) format: VideoFormat,
@@ -18,11 +19,9 @@ pub(crate) struct GammaPlan {
 }
 
 impl GammaPlan {
-    pub(crate) fn new(format: VideoFormat, input_bits: u32, gamma: f64, white: i64) -> Self {
-        let largest = mask(input_bits);
-        let drive =
-            |code| (white as f64 * (code as f64 / largest as f64).powf(gamma)).round() as i64;
-        let table = (0..=largest).map(drive).collect();
+    pub(crate) fn new(format: VideoFormat, input_bits: u32, gamma: Transfer, white: i64) -> Self {
+        let drive = |light: f64| (white as f64 * light).round() as i64;
+        let table = gamma.lights(input_bits).map(drive).collect();
         Self { format, input_bits, drive_bits: width_of(white), table }
     }
 

@@ -46,8 +46,7 @@ impl<'a> Shown<'a> {
         let white = f64::from((1u32 << self.setup.plan.output.source.grey_bits) - 1);
         let error = |(subpixel, light): (usize, &f64)| match self.counts(subpixel) {
             true => {
-                white * light.powf(self.setup.gamma.recip())
-                    - f64::from(self.picture.codes[subpixel])
+                white * self.setup.gamma.signal(*light) - f64::from(self.picture.codes[subpixel])
             }
             false => f64::NAN,
         };

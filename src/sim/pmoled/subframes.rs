@@ -6,6 +6,7 @@ use super::{Refresh, Wear};
 use crate::Frame;
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
+use crate::cores::transfer::Transfer;
 use crate::panel::pmoled::shares;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded};
 use crate::sim::pmoled::PmoledPlan;
@@ -26,14 +27,14 @@ impl Quality {
     /// The light summed from the pins, against what plain line scan gives.
     pub(super) fn of(setup: &PmoledSetup, picture: &Frame, arrival: &Arrival) -> Self {
         let (target, light) = target_and_light(&setup.plan, picture, &arrival.refresh.pins);
-        let psnr = |exponent: f64| {
-            let error = |(a, b): (&f64, &f64)| (a.powf(exponent) - b.powf(exponent)).powi(2);
+        let psnr = |curve: Transfer| {
+            let error = |(a, b): (&f64, &f64)| (curve.signal(*a) - curve.signal(*b)).powi(2);
             let mean = target.iter().zip(&light).map(error).sum::<f64>() / target.len() as f64;
             (-10.0 * mean.log10()).min(EXACT_DB)
         };
         Self {
-            linear_db: psnr(1.0),
-            after_gamma_db: psnr(1.0 / setup.gamma),
+            linear_db: psnr(Transfer::Power(1.0)),
+            after_gamma_db: psnr(setup.gamma),
             peak_current: peak_pixel_current(&arrival.refresh.pins, &setup.plan.output.display.pwm),
             line_scan: arrival.line_scan,
             clocks: arrival.clocks,

@@ -1,6 +1,7 @@
 //! The table from grey to time, and the voltages that its times stand for.
 
 use super::{Current, Grid};
+use crate::cores::transfer::Transfer;
 
 /// The two values of something that depends on polarity: positive, then negative.
 pub(crate) type ByPolarity<T> = [T; 2];
@@ -87,12 +88,10 @@ impl TimeTable {
         grey_bits: u32,
         grid: Grid,
         ramp: &Ramp,
-        gamma: f64,
+        gamma: Transfer,
         volts_for: impl Fn(f64) -> f64,
     ) -> Self {
-        let white = (1u32 << grey_bits) - 1;
-        let light = |code| (f64::from(code) / f64::from(white)).powf(gamma);
-        let volts: Vec<f64> = (0..=white).map(|code| volts_for(light(code))).collect();
+        let volts: Vec<f64> = gamma.lights(grey_bits).map(volts_for).collect();
         let side = |negative| {
             volts
                 .iter()

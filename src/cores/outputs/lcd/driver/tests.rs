@@ -1,6 +1,7 @@
 //! The tables against the mathematics, and the bank against a count of its ticks.
 
 use super::*;
+use crate::cores::transfer::Transfer;
 use crate::engine::{Bench, cosim};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +20,7 @@ fn every_entry_is_within_half_a_tick_of_its_voltage() {
     for current in [Current::Bipolar, Current::Unipolar, Current::Conditional] {
         for grid in [grid(13, 1, 0), grid(8, 1, 2)] {
             let ramp = Ramp::spanning(current, grid, 5.0, 0.3);
-            let table = TimeTable::for_gamma(10, grid, &ramp, 2.2, volts_for);
+            let table = TimeTable::for_gamma(10, grid, &ramp, Transfer::Power(2.2), volts_for);
             assert!(table.is_monotonic());
             assert_eq!(table.entries[0][0].ticks, grid.longest());
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
@@ -42,7 +43,7 @@ fn every_entry_is_within_half_a_tick_of_its_voltage() {
 fn a_coarser_grid_collapses_more_greys_and_current_steps_win_some_back() {
     let collapsed = |current, grid| {
         let ramp = Ramp::spanning(current, grid, 5.0, 0.0);
-        TimeTable::for_gamma(8, grid, &ramp, 1.0, volts_for).collapsed()
+        TimeTable::for_gamma(8, grid, &ramp, Transfer::Power(1.0), volts_for).collapsed()
     };
     assert_eq!(collapsed(Current::Bipolar, grid(9, 1, 0)), 0);
     // 256 greys share the ticks from 51 to 255.
