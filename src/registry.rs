@@ -67,12 +67,15 @@ impl OutputEntry {
 
 impl Config {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        Self::read(Document::open(path)?, OUTPUTS.iter().map(|output| output.kind))
+        Self::of(Document::open(path)?)
     }
 
     /// Reads `text`; paths in it are relative to the working directory.
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let document = Document::parse(text, "configuration")?;
+        Self::of(Document::parse(text, "configuration")?)
+    }
+
+    pub(crate) fn of(document: Document) -> Result<Self> {
         Self::read(document, OUTPUTS.iter().map(|output| output.kind))
     }
 

@@ -6,6 +6,7 @@ mod generate;
 mod identity;
 mod init;
 pub(crate) mod link;
+mod patterns;
 mod simulate;
 mod synth;
 
@@ -41,6 +42,7 @@ enum Command {
     Sim(simulate::Arguments),
     Link(link::Arguments),
     Synth(synth::Arguments),
+    Patterns(patterns::Arguments),
     Calibrate(calibrate::Arguments),
     #[command(hide = true)]
     Benchmark(benchmark::Arguments),
@@ -87,9 +89,8 @@ fn run(command: Command) -> Result<()> {
         Command::Synth(arguments) => {
             with_config(&arguments.config, |config| synth::run(&arguments, config))
         }
-        Command::Calibrate(arguments) => {
-            with_config(&arguments.config, |config| calibrate::run(&arguments, config))
-        }
+        Command::Patterns(arguments) => patterns::run(&arguments),
+        Command::Calibrate(arguments) => calibrate::run(&arguments),
         Command::Benchmark(arguments) => benchmark::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -66,6 +66,11 @@ impl Document {
         Ok(document)
     }
 
+    /// The same file as if it ended in `more`.
+    pub fn followed_by(&self, more: &str) -> Result<Self> {
+        Self::parse(&format!("{}{more}", self.text), &self.path)
+    }
+
     /// The file's path.
     pub fn path(&self) -> &Path {
         &self.path

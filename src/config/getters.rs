@@ -170,7 +170,7 @@ impl Section<'_> {
         self.per_channel_paths(key, channels)?.ok_or_else(|| self.missing(key, &file().allowed))
     }
 
-    fn existing(&self, key: &str, written: &str) -> Result<PathBuf> {
+    pub(super) fn existing(&self, key: &str, written: &str) -> Result<PathBuf> {
         let path = self.resolve(written);
         if path.exists() {
             return Ok(path);

@@ -3,10 +3,12 @@
 mod amlcd;
 mod boards;
 mod calibration;
+mod camera;
 mod commands;
 mod luminance_maps;
 mod mla;
 mod packaging;
+mod photographs;
 mod pmoled;
 mod proofs;
 mod released;

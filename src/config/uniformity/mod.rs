@@ -2,17 +2,25 @@
 //! that every command runs on them.
 
 mod camera;
+mod files;
+mod framing;
+mod outline;
 mod policy;
+mod reader;
+mod rig;
 mod structure;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod verification;
+
+pub(crate) use self::outline::Outline;
 
 use super::{Draft, Section, gamma};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::stages::gamma::GammaPlan;
-use crate::cores::stages::uniformity::UniformityPlan;
+use crate::cores::stages::uniformity::{Tables, UniformityPlan};
 use crate::fit::gains::FittedGains;
 
 /// Reads `[uniformity]`, if it is there, and adds the stage.
@@ -49,11 +57,13 @@ fn read(
     let bypass = structure::bypass(&section, &layout)?;
     let policy::Choices { policy, ageing, applications } =
         policy::read(&section, gamma, sources.brightest_code())?;
-    let survey = sources.load(&section, gamma, &layout)?;
+    let mut plan = UniformityPlan { tables: Tables::unity(&layout), layout, bypass };
+    let survey = sources.load(&section, gamma, &mut plan, &policy)?;
 
-    let (tables, findings) = survey.calibrate(&layout, &policy);
+    let findings;
+    (plan.tables, findings) = survey.calibrate(&plan.layout, &policy);
     Ok(Some(FittedGains {
-        plan: UniformityPlan { layout, tables, bypass },
+        plan,
         survey,
         findings,
         policy,

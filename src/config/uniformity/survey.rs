@@ -1,15 +1,16 @@
 //! The keys of `[uniformity]` that say which greys were measured, and where the maps come from.
 
 use super::camera::Camera;
-use super::largest_code;
+use super::files::Files;
+use super::reader::Reader;
+use super::{largest_code, verification};
 use crate::Result;
 use crate::config::Section;
 use crate::cores::stages::gamma::GammaPlan;
-use crate::cores::stages::uniformity::Layout;
-use crate::fit::gains::{Level, Screened, Survey};
-use crate::formats::table::Choice;
+use crate::cores::stages::uniformity::UniformityPlan;
+use crate::fit::camera::Map;
+use crate::fit::gains::{Level, Policy, Screened, Survey};
 use crate::panel::mura::Synthetic;
-use std::path::PathBuf;
 
 /// The most levels that have gains.
 const MOST_LEVELS: usize = Layout::MOST_LEVELS;
@@ -18,22 +19,15 @@ const MOST_READINGS: usize = 1 << 28;
 /// Mean luminance rises at least as this power of the drive, unless the maps' units differ.
 const LEAST_EXPONENT: f64 = 0.25;
 
+/// Noise as a share of a map's whole spread. From 0.71 on, gains add more than they take away.
+const MOST_NOISE: f64 = 0.55;
+
 /// One grey of the survey, before it is read.
 pub(super) struct MeasuredGrey<'a> {
     code: u16,
     drive: i64,
     is_calibrated: bool,
     files: Option<Files<'a>>,
-}
-
-/// The entry of `measurements` for one grey.
-pub(super) struct Files<'a> {
-    pub entry: Section<'a>,
-    /// For each channel.
-    pub paths: Vec<PathBuf>,
-    pub exposure: f64,
-    pub page: Option<usize>,
-    pub sheets: Vec<Choice>,
 }
 
 /// The greys of the survey, darkest first. Each has a drive of its own, above 0.
@@ -58,14 +52,10 @@ impl<'a> Sources<'a> {
         for entry in section.list("measurements")? {
             let code = entry.required_integer("level", codes.clone())?;
             if greys.iter().any(|grey| grey.code == code) {
-                let reason = "is measured twice; for colours, write file = [red, green, blue]";
+                let reason = "is measured twice; for colours, write file = [red, green, blue], and for repeats, files = [first, second]";
                 return Err(entry.error("level", reason));
             }
-            let paths = entry.required_per_channel_paths("file", gamma.format.channels)?;
-            let exposure = entry.number("exposure", 1e-9..=1e9, 1.0)?;
-            let page = entry.has("page").then_some(entry.integer("page", 1..=1 << 16, 1)?);
-            let sheets = entry.per_channel_pick("sheet", paths.len())?;
-            greys.push(grey(code, Some(Files { entry, paths, exposure, page, sheets })));
+            greys.push(grey(code, Some(Files::read(entry, gamma.format.channels)?)));
         }
         let is_measured = !greys.is_empty();
         let chosen = section.integers("levels", codes.clone())?;
@@ -154,51 +144,75 @@ impl<'a> Sources<'a> {
         self.calibrated().last().map_or(1, |grey| grey.code)
     }
 
-    /// Reads or makes up the maps, and screens them.
-    pub fn load(self, section: &Section, gamma: &GammaPlan, layout: &Layout) -> Result<Survey> {
+    /// Reads or makes up the maps and screens them. Any photographs of the panel as `plan` and
+    /// `policy` correct it then refine them.
+    pub fn load(
+        self,
+        section: &Section<'a>,
+        gamma: &GammaPlan,
+        plan: &mut UniformityPlan,
+        policy: &Policy,
+    ) -> Result<Survey> {
         let Self { greys, synthetic, camera, dead_fraction, warnings } = self;
-        let format = gamma.format;
+        let (format, layout) = (gamma.format, plan.layout.clone());
         let mut survey =
             Survey { is_synthetic: synthetic.is_some(), warnings, ..Survey::default() };
-        let files: Vec<&Files> = greys.iter().filter_map(|grey| grey.files.as_ref()).collect();
-        if synthetic.is_none() && files.is_empty() {
+        let measured =
+            Vec::from_iter(greys.iter().filter_map(|grey| Some((grey.code, grey.files.as_ref()?))));
+        let checks = verification::read(section, &measured, format.channels)?;
+        if synthetic.is_none() && measured.is_empty() {
             return Ok(survey);
         }
         if greys.len() * format.electrodes() * format.rows > MOST_READINGS {
             let reason = format!("has more than {MOST_READINGS} readings in all; use fewer levels");
             return Err(section.error("measurements", reason));
         }
-        let (mut maps, active) = match synthetic {
-            None => camera.load(section, &files, layout, &mut survey)?,
-            Some(panel) => {
-                let white = gamma.white() as f64;
-                let drives: Vec<f64> = greys.iter().map(|grey| grey.drive as f64 / white).collect();
-                let measure =
-                    |channel| panel.measure(format.columns, format.rows, channel, &drives);
-                (
-                    (0..format.channels).map(measure).collect(),
-                    vec![true; format.columns * format.rows],
-                )
-            }
+        let all = measured.iter().map(|at| at.1).chain(checks.iter().map(|check| &check.files));
+        let mut reader = Reader::new(camera, section, &layout, &Vec::from_iter(all))?;
+        let drives =
+            Vec::from_iter(greys.iter().map(|grey| grey.drive as f64 / gamma.white() as f64));
+        let measure = |channel| {
+            synthetic.map(|panel| panel.measure(format.columns, format.rows, channel, &drives))
         };
+        let mut made_up = Vec::from_iter((0..format.channels).filter_map(measure));
+        let mut active = vec![true; format.columns * format.rows];
         for (at, grey) in greys.iter().enumerate().rev() {
-            let mut channels = Vec::new();
-            for (channel, maps) in maps.iter_mut().enumerate() {
-                let brightest = survey.levels.first().map(|level| &level.channels[channel]);
-                let map =
-                    Screened::new(std::mem::take(&mut maps[at]), &active, dead_fraction, brightest);
-                channels.push(map.ok_or_else(|| match &grey.files {
+            let maps = match &grey.files {
+                Some(files) => reader.read(files)?,
+                None => {
+                    made_up.iter_mut().map(|maps| Map::of(std::mem::take(&mut maps[at]))).collect()
+                }
+            };
+            if survey.levels.is_empty() && grey.files.is_some() {
+                active = reader.active_pixels()?;
+            }
+            let MeasuredGrey { code, drive, is_calibrated, .. } = *grey;
+            let mut level = Level { code, drive, is_calibrated, channels: Vec::new(), error: 0.0 };
+            for (channel, map) in maps.into_iter().enumerate() {
+                let (noise, brightest) =
+                    (map.noise, survey.levels.first().map(|level| &level.channels[channel]));
+                level.error = level.error.max(map.error());
+                let map = Screened::new(map.light, &active, dead_fraction, brightest);
+                let map = map.ok_or_else(|| match &grey.files {
                     Some(files) => {
                         files.entry.error("file", "shows no light: no usable reading is above 0")
                     }
                     None => section.error("synthetic", "shows no light; lower its spreads"),
-                })?);
+                })?;
+                survey.warnings.extend((noise > MOST_NOISE * map.spread() && noise > 0.005).then(|| {
+                    format!(
+                        "the capture of level {code} is too noisy for the unevenness that it shows, so its gains \
+                         help little and may do harm; expose for longer, or average several with `files`"
+                    )
+                }));
+                level.channels.push(map);
             }
-            let MeasuredGrey { code, drive, is_calibrated, .. } = *grey;
-            survey.levels.push(Level { code, drive, is_calibrated, channels });
+            survey.levels.push(level);
         }
         survey.levels.reverse();
         (0..format.channels).for_each(|channel| unify_units(&mut survey, channel));
+        verification::apply(&checks, &mut reader, &mut survey, plan, policy)?;
+        reader.finish(&mut survey);
         survey.warnings.dedup();
         Ok(survey)
     }

@@ -3,14 +3,17 @@
 mod advice;
 mod fit;
 mod global;
+mod refine;
 mod response;
 mod screen;
 mod solve;
 
+pub(crate) use self::refine::Verified;
 pub(crate) use self::screen::{Faults, Reading, Screened};
 pub(crate) use self::solve::Findings;
 
 use crate::cores::stages::uniformity::{Layout, Tables, UniformityPlan};
+use crate::fit::camera::Grid;
 
 /// The panel showing one flat grey.
 #[derive(Debug, Clone)]
@@ -22,6 +25,15 @@ pub(crate) struct Level {
     /// Whether the tables have gains for it. If not, it only serves to judge them.
     pub is_calibrated: bool,
     pub channels: Vec<Screened>,
+    /// The σ/mean of what is wrong in the worst channel's map; 0 if that is not known.
+    pub error: f64,
+}
+
+impl Level {
+    /// The σ/mean to expect, in percent, where the maps predict `spread`.
+    pub fn with_error(&self, spread: f64) -> f64 {
+        spread.hypot(100.0 * self.error)
+    }
 }
 
 /// All that is known of one panel.
@@ -31,6 +43,10 @@ pub(crate) struct Survey {
     pub levels: Vec<Level>,
     /// The panel is made up.
     pub is_synthetic: bool,
+    /// Where the panel was found, if it was photographed.
+    pub grid: Option<Grid>,
+    /// What photographs of the corrected panel showed, in the order of their rounds.
+    pub verified: Vec<Verified>,
     /// What was done to the files on the way in.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,

@@ -54,15 +54,26 @@ impl Screened {
             _ => Reading::Good,
         };
         let readings = luminance.iter().enumerate().map(reading).collect();
-        let mut map = Self { luminance, readings, mean: 0.0, brightest: 0.0, dimmest: f64::MAX };
-        let mut count = 0.0;
-        for pixel in 0..active.len() {
-            let Some(value) = map.good(pixel) else { continue };
-            (map.mean, count) = (map.mean + value, count + 1.0);
-            (map.brightest, map.dimmest) = (map.brightest.max(value), map.dimmest.min(value));
+        let mut map = Self { luminance, readings, mean: 0.0, brightest: 0.0, dimmest: 0.0 };
+        map.tally();
+        map.mean.is_finite().then_some(map)
+    }
+
+    /// Finds the mean and the extremes of the good readings.
+    pub(super) fn tally(&mut self) {
+        let (mut sum, mut count, mut brightest, mut dimmest) = (0.0, 0.0, 0.0f64, f64::MAX);
+        for value in (0..self.readings.len()).filter_map(|pixel| self.good(pixel)) {
+            (sum, count) = (sum + value, count + 1.0);
+            (brightest, dimmest) = (brightest.max(value), dimmest.min(value));
         }
-        map.mean /= count;
-        (count > 0.0).then_some(map)
+        (self.mean, self.brightest, self.dimmest) = (sum / count, brightest, dimmest);
+    }
+
+    /// σ/mean of the good readings.
+    pub fn spread(&self) -> f64 {
+        let good = (0..self.readings.len()).filter_map(|pixel| self.good(pixel));
+        let squares = good.clone().map(|value| (value / self.mean - 1.0).powi(2));
+        (squares.sum::<f64>() / good.count() as f64).sqrt()
     }
 
     /// A pixel's luminance, if it can be trusted.

@@ -9,6 +9,7 @@ use super::response::Response;
 use super::screen::Screened;
 use super::{Policy, Target, fit};
 use crate::cores::stages::uniformity::{Layout, Tables};
+use rayon::prelude::*;
 
 /// What a calibration found. Counts are of subpixels.
 #[derive(Debug, Clone, Default)]
@@ -54,8 +55,14 @@ pub(super) fn solve(
         findings.targets.push(targets);
     }
     global::store(layout, &globals, &mut tables, &mut findings);
-    for (channel, levels) in channels.iter().enumerate() {
-        let gains = combined_gains(layout, policy, channel, levels, &mut findings);
+    let each = channels.par_iter().zip(&findings.targets);
+    let wanted: Vec<_> =
+        each.map(|(levels, targets)| combined_gains(layout, policy, targets, levels)).collect();
+    for (channel, Wanted { gains, beyond_limit, within_tolerance }) in
+        wanted.into_iter().enumerate()
+    {
+        findings.beyond_limit += beyond_limit;
+        findings.within_tolerance += within_tolerance;
         store_local(layout, policy, channel, gains, &mut tables, &mut findings);
     }
     findings.flattened = fit::keep_rising(layout, &mut tables);
@@ -63,24 +70,31 @@ pub(super) fn solve(
     (tables, findings)
 }
 
-/// For each level, each pixel's combined gain; NaN for a pixel that is not to be corrected.
+/// What one channel's pixels want.
+struct Wanted {
+    /// For each level, each pixel's combined gain; NaN for a pixel that is not to be corrected.
+    gains: Vec<Vec<f32>>,
+    beyond_limit: usize,
+    within_tolerance: usize,
+}
+
 fn combined_gains(
     layout: &Layout,
     policy: &Policy,
-    channel: usize,
+    targets: &[f64],
     levels: &[&Screened],
-    findings: &mut Findings,
-) -> Vec<Vec<f32>> {
+) -> Wanted {
     let (knots, pixels) = (&layout.blend.knots, layout.format.columns * layout.format.rows);
     let average = Response::average(knots, levels);
     let mut response = average.clone();
     let mut gains = vec![vec![f32::NAN; pixels]; levels.len()];
+    let (mut beyond_limit, mut within_tolerance) = (0, 0);
     for pixel in 0..pixels {
         response.set_to_pixel(&average, levels, pixel);
         let (mut beyond, mut tolerated) = (false, 0);
         for (at, (level, gains)) in levels.iter().zip(&mut gains).enumerate() {
             let Some(luminance) = level.good(pixel) else { continue };
-            let target = findings.targets[channel][at];
+            let target = targets[at];
             let mut gain = response.drive_for(target) / knots[at] as f64;
             if policy.tolerance > 0.0 && (luminance / target - 1.0).abs() <= policy.tolerance {
                 (gain, tolerated) = (1.0, tolerated + 1);
@@ -91,10 +105,10 @@ fn combined_gains(
         if beyond && policy.exclude_beyond_limit {
             gains.iter_mut().for_each(|gains| gains[pixel] = f32::NAN);
         }
-        findings.beyond_limit += usize::from(beyond);
-        findings.within_tolerance += usize::from(tolerated == levels.len());
+        beyond_limit += usize::from(beyond);
+        within_tolerance += usize::from(tolerated == levels.len());
     }
-    gains
+    Wanted { gains, beyond_limit, within_tolerance }
 }
 
 /// Takes the global factor out of a channel's combined gains, and fits the map to the rest.

@@ -33,11 +33,24 @@ impl Capture {
         Crop { left, top, columns, rows }
     }
 
+    /// A value for each of a panel's pixels, from `crop` of a finer capture or all of a coarser one.
+    pub fn resampled(
+        &self,
+        crop: Crop,
+        channel: Option<usize>,
+        [columns, rows]: [usize; 2],
+    ) -> Vec<f32> {
+        match crop.columns < columns || crop.rows < rows {
+            true => self.interpolated(channel, columns, rows),
+            false => self.averaged(crop, channel, columns, rows),
+        }
+    }
+
     /// The mean over each of `columns` × `rows` equal cells of `crop`, which must lie inside the
     /// capture. A cell is NaN if less than half of it has readings.
     ///
     /// A colour capture gives its plane `channel`, or its luminance for `None`.
-    pub fn averaged(
+    pub(super) fn averaged(
         &self,
         crop: Crop,
         channel: Option<usize>,
@@ -64,7 +77,7 @@ impl Capture {
     }
 
     /// A capture with fewer values than `columns` × `rows`, on straight lines between its values.
-    pub fn interpolated(&self, channel: Option<usize>, columns: usize, rows: usize) -> Vec<f32> {
+    fn interpolated(&self, channel: Option<usize>, columns: usize, rows: usize) -> Vec<f32> {
         let across = between(&self.labels[0], self.columns, columns);
         let value = |down: &[(usize, f64); 2], across: &[(usize, f64); 2]| {
             let corners = down.iter().flat_map(|&(row, height)| {

@@ -15,6 +15,8 @@ mod tone;
 use std::io::Read;
 use std::path::Path;
 
+use rayon::prelude::*;
+
 pub(crate) use self::area::Crop;
 use self::page::{Page, Stack};
 pub(crate) use self::tone::Tone;
@@ -31,7 +33,10 @@ pub(crate) const MOST_DRIFT: f64 = 1.1;
 pub(crate) struct Request {
     /// The panel's columns and rows, which settle what a file's shape leaves open.
     pub panel: [usize; 2],
+    /// The file serves all three colours of the panel.
     pub is_colour: bool,
+    /// It comes from an ordinary camera, whose 8-bit pictures are sRGB.
+    pub is_photograph: bool,
     /// How codes stand for light, whatever the file says.
     pub tone: Option<Tone>,
     /// The one page of a stack to use, counted from 1.
@@ -140,6 +145,23 @@ impl Capture {
     fn mean(&self) -> f64 {
         let values = self.planes.iter().flatten().filter(|value| value.is_finite());
         values.clone().map(|&value| f64::from(value)).sum::<f64>() / values.count() as f64
+    }
+
+    /// Takes off the values of a capture of the same size.
+    pub fn subtract(&mut self, dark: &Self) {
+        let is_colour = self.planes.len() > 1;
+        for (channel, plane) in self.planes.iter_mut().enumerate() {
+            let channel = is_colour.then_some(channel);
+            plane
+                .par_iter_mut()
+                .enumerate()
+                .for_each(|(at, value)| *value -= dark.value(at, channel));
+        }
+    }
+
+    /// Whether it has planes that differ; grey is often saved as three equal ones.
+    pub fn has_colour(&self) -> bool {
+        self.planes.windows(2).any(|pair| pair[0] != pair[1])
     }
 
     /// The value at a position: a colour capture's plane `channel`, or its luminance for `None`.

@@ -127,6 +127,13 @@ impl Page {
                 ));
                 Tone::Linear
             }
+            (None, Coding::Unstated) if is_coarse && request.is_photograph => {
+                capture.warnings.push(format!(
+                    "has 8 bits and no gamma tag, and was taken for sRGB; if it is linear the gains \
+                     make the panel worse, so set {key} to \"srgb\" or \"linear\""
+                ));
+                Tone::Srgb
+            }
             (None, Coding::Unstated) => {
                 capture.warnings.extend(is_coarse.then(|| {
                     format!(

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rayon::prelude::*;
+
 /// Points at which a colour profile's formula is tabulated.
 const CURVE_POINTS: usize = 4096;
 
@@ -89,10 +91,10 @@ impl Tone {
         }));
         let light = |code: f32| (full * self.light(f64::from(code) / full)) as f32;
         let table: Vec<f32> = (0..=full as u16).map(|code| light(code.into())).collect();
-        for value in planes.iter_mut().flatten() {
+        planes.par_iter_mut().flatten().for_each(|value| {
             let known = table.get(*value as usize).filter(|_| *value == f32::from(*value as u16));
             *value = known.copied().unwrap_or_else(|| light(*value));
-        }
+        });
     }
 }
 

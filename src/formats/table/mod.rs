@@ -58,11 +58,6 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// Reads a text file, or a workbook with one table.
-    pub fn read(path: &Path) -> Result<Self> {
-        Self::read_sheet(path, &Choice::default())
-    }
-
     /// Reads a text file, or the sheet of a workbook that `choice` names.
     pub fn read_sheet(path: &Path, choice: &Choice) -> Result<Self> {
         let Source { text, sheet } = Source::read(path, choice)?;

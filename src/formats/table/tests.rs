@@ -40,7 +40,7 @@ fn every_layout_gives_the_same_matrix() {
 #[test]
 fn a_workbooks_sheet_is_a_matrix_too() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/product/workbooks/curves.ods");
-    let read = Table::read(&path).unwrap().into_matrix([0, 0]).unwrap();
+    let read = Table::read_sheet(&path, &Choice::default()).unwrap().into_matrix([0, 0]).unwrap();
     assert_eq!((read.columns, read.rows, read.values[16]), (16, 21, 7.575e-7));
 }
 

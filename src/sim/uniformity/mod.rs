@@ -1,6 +1,7 @@
 //! Judging uniformity correction by the light of the measured panel.
 
 mod flat;
+mod photographs;
 mod report;
 mod verdict;
 
@@ -14,6 +15,7 @@ use crate::fit::gains::{FittedGains, Target};
 use crate::panel::mura::{Mura, Sample};
 use crate::report::Report;
 use crate::{Frame, Result};
+use rayon::prelude::*;
 
 /// The stage's part of `sim`: shows every measured grey, and reports how even it is.
 pub(crate) fn report(setup: &dyn Scenario, run: &mut Run, report: &mut Report) -> Result<()> {
@@ -34,19 +36,9 @@ pub(crate) struct MeasuredPanel<'a> {
 
 impl<'a> MeasuredPanel<'a> {
     pub fn of(calibration: &'a FittedGains) -> Self {
-        let levels = &calibration.survey.levels;
-        let channel = |channel: usize| {
-            let samples = levels.iter().map(|level| {
-                let map = &level.channels[channel];
-                Sample { drive: level.drive as f64, luminance: &map.luminance, mean: map.mean }
-            });
-            Mura { samples: samples.collect() }
-        };
-        Self {
-            channels: (0..levels.first().map_or(0, |level| level.channels.len()))
-                .map(channel)
-                .collect(),
-        }
+        let survey = &calibration.survey;
+        let count = survey.levels.first().map_or(0, |level| level.channels.len());
+        Self { channels: (0..count).map(|channel| survey.panel(channel)).collect() }
     }
 
     /// Each subpixel's light at `drive`, over what an average one would give if its light were in
@@ -95,6 +87,6 @@ impl<'a> MeasuredPanel<'a> {
             let nominal = f64::from(code) * self.channels[at % drive.channels].nominal_per_code();
             nominal * self.efficiency_at(at, code.into(), plan)
         };
-        drive.codes.iter().enumerate().map(luminance).collect()
+        drive.codes.par_iter().enumerate().map(luminance).collect()
     }
 }

@@ -53,8 +53,13 @@ pub(crate) fn describe(
     let mut spreads = Vec::new();
     for level in &survey.levels {
         let Flat { before, after } = show(level)?;
-        let [before, after] = [before, after].map(|light| Evenness::of(&light, level));
-        spreads.push(Spread { level, before: before.spread, after: after.spread });
+        let (before, after) =
+            rayon::join(|| Evenness::of(&before, level), || Evenness::of(&after, level));
+        spreads.push(Spread {
+            level,
+            before: before.spread,
+            after: level.with_error(after.spread),
+        });
         let title = format!(
             "Grey {}{}",
             level.code,
@@ -73,6 +78,7 @@ pub(crate) fn describe(
         ));
     }
     add_spreads(report, &spreads);
+    super::photographs::describe(report, survey);
     add_findings(report, calibration);
     Ok(())
 }

@@ -83,7 +83,7 @@ impl<'a> Trial<'a> {
         for level in &survey.levels {
             if level.code >= application.from_level {
                 let light = Flat::predicted(&panel, &plan, level).after;
-                spread = spread.max(Evenness::of(&light, level).spread);
+                spread = spread.max(level.with_error(Evenness::of(&light, level).spread));
                 for (at, is_faulty) in
                     is_faulty.iter_mut().enumerate().filter(|_| level.is_calibrated)
                 {
