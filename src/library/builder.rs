@@ -8,6 +8,7 @@ use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
 use crate::cores::outputs::stream::StreamPlan;
 use crate::cores::part::{OutputPart, Stage};
 use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::transfer::Transfer;
 use crate::cores::video::{Mirror, VideoFormat};
 use crate::hdl::mask;
 use crate::pipeline::{Common, Controller};
@@ -217,7 +218,7 @@ impl PipelineBuilder {
                     within("white", drive, 1..=u16::MAX)?;
                     within("the bits that reach the gamma table", bits, 1..=12)?;
                     (white, peak) = (drive.into(), drive.into());
-                    let plan = GammaPlan::new(format, bits, exponent, white);
+                    let plan = GammaPlan::new(format, bits, Transfer::Power(exponent), white);
                     bits = plan.drive_bits;
                     stages.push(Arc::new(plan) as Arc<dyn Stage>);
                     continue;

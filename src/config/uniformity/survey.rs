@@ -7,7 +7,7 @@ use super::{largest_code, verification};
 use crate::Result;
 use crate::config::Section;
 use crate::cores::stages::gamma::GammaPlan;
-use crate::cores::stages::uniformity::UniformityPlan;
+use crate::cores::stages::uniformity::{Layout, UniformityPlan};
 use crate::fit::camera::Map;
 use crate::fit::gains::{Level, Policy, Screened, Survey};
 use crate::panel::mura::Synthetic;
