@@ -10,6 +10,7 @@ need nextpnr-ice40 nextpnr-ice40
 need icepack fpga-icestorm
 need ngspice ngspice
 need z3 z3
+need edid-decode edid-decode
 need sta opensta
 need tclsh tcl
 need gcc gcc

@@ -17,6 +17,8 @@ pub(super) struct Placement {
     pub(super) pin: String,
     /// For an input, the level at which to hold it when nothing drives it.
     pub(super) pull_up: Option<bool>,
+    /// On an ECP5, the pin is the positive one of a pair, and the other is its inverse.
+    pub(super) is_pair: bool,
 }
 
 /// The placements as rust-hdl's generators take them: a block of one-bit signals.
@@ -92,7 +94,10 @@ pub(super) fn clocks(family: Family, design: &Sources, mhz: f64) -> String {
     text
 }
 
-fn constraints(board: &Board, Placement { port, pin, pull_up }: &Placement) -> Vec<Constraint> {
+fn constraints(
+    board: &Board,
+    Placement { port, pin, pull_up, is_pair }: &Placement,
+) -> Vec<Constraint> {
     let family = board.device.family;
     let location = Constraint::Location(pin.clone());
     if family == Family::Ice40 {
@@ -114,6 +119,9 @@ fn constraints(board: &Board, Placement { port, pin, pull_up }: &Placement) -> V
             duty_cycle: 50.0,
         }))
     });
-    let standard = Constraint::Kind(SignalType::LowVoltageCMOS_3v3);
+    let standard = match is_pair {
+        true => Constraint::Custom(format!("IOBUF PORT \"{port}\" IO_TYPE=LVCMOS33D DRIVE=4")),
+        false => Constraint::Kind(SignalType::LowVoltageCMOS_3v3),
+    };
     [Some(location), Some(standard), pull, period].into_iter().flatten().collect()
 }

@@ -5,6 +5,7 @@ use crate::config::{Config, nearest};
 use crate::cores::control::TableSet;
 use crate::cores::control::standard::{TABLE_COMMIT, TABLE_KEY};
 use crate::cores::control::{Field, Register, RegisterMap, RegisterPort, Table};
+use crate::cores::part::Pace;
 use crate::formats::{output, picture, tables};
 use crate::verilog::Port;
 use crate::{Error, Result};
@@ -204,6 +205,11 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             lines.push(super::identity::loaded(&set, serial));
         }
         Some(Action::Picture { file, result }) => {
+            if controller.output.pace() == Pace::OwnTiming {
+                let reason =
+                    "a parallel output has no frame store, and the link is too slow to feed it";
+                return Err(Error::setting("output.interface", reason));
+            }
             let format = common.format;
             let fitted = picture::load(
                 file,

@@ -98,6 +98,7 @@ pub(crate) fn read_stage(root: &Section, draft: &mut Draft) -> Result<()> {
         peak: if even.is_some() { mask(bits) } else { white },
         output_bits: bits,
         reloadable: common.bus != Bus::None,
+        coarse_bits: if draft.drive.is_coded { 2 } else { 0 },
     };
     let plan = corrector_for(&section.panel, settings, &section.peak_codes)?;
     if section.store == Store::Field {

@@ -25,6 +25,8 @@ pub(crate) struct Drive {
     pub(crate) bits: u32,
     /// The flips after a reset, if the output can flip the picture.
     pub(crate) mirror: Option<Mirror>,
+    /// Whether the drive is turned into a driver chip's codes at the end.
+    pub(crate) is_coded: bool,
 }
 
 /// The stages that have been read so far.
@@ -32,7 +34,7 @@ pub(crate) struct Draft {
     pub(crate) common: Common,
     pub(crate) drive: Drive,
     pub(crate) sections: Sections,
-    stages: Vec<Arc<dyn Stage>>,
+    pub(super) stages: Vec<Arc<dyn Stage>>,
 }
 
 impl Draft {

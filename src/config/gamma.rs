@@ -32,7 +32,8 @@ pub(super) fn curve(section: &Section, default: Transfer) -> Result<Transfer> {
 /// The table from input codes to the drive that the output wants.
 pub(super) fn table(draft: &Draft) -> GammaPlan {
     let (common, drive) = (&draft.common, draft.drive);
-    GammaPlan::new(common.format, common.input_bits, drive.gamma, drive.white)
+    let table = GammaPlan::new(common.format, common.input_bits, drive.gamma, drive.white);
+    if drive.is_coded { table.keeping_dark_codes() } else { table }
 }
 
 pub(crate) fn read_stage(_: &Section, draft: &mut Draft) -> Result<()> {

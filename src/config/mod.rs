@@ -4,11 +4,13 @@ mod amlcd;
 mod amoled;
 mod board;
 mod choices;
+mod coding;
 #[cfg(test)]
 mod configuration_space;
 mod control;
 pub(crate) mod crosstalk;
 mod devices;
+mod dither;
 mod document;
 mod draft;
 pub(crate) mod gamma;
@@ -17,6 +19,7 @@ mod identifier;
 #[cfg(test)]
 mod manual_tests;
 mod mla;
+mod parallel;
 mod pmoled;
 pub(crate) mod presets;
 #[cfg(test)]
@@ -30,6 +33,7 @@ pub(crate) mod uniformity;
 
 pub(crate) use amlcd::AmlcdSetup;
 pub(crate) use amoled::AmoledSetup;
+pub(crate) use coding::CodingNotes;
 pub(crate) use crosstalk::{CrosstalkSection, corrector_for, device_coupling};
 pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};

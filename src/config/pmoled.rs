@@ -61,7 +61,7 @@ impl Setup for PmoledSetup {
         let (white, bits) = (pwm.white_code(), pwm.code_bits());
         display.flips_writes = can_flip && root.has("uniformity");
         display.slots.reversible = display.flips_writes && mla.is_none();
-        let drive = Drive { gamma, white, bits, mirror: display.write_mirror() };
+        let drive = Drive { gamma, white, bits, mirror: display.write_mirror(), is_coded: false };
         let output = PassivePlan { display, mla, warnings };
         let (plan, sections) = Draft::read(root, common, drive, stages)?.finish(output);
         Ok(Self { plan, gamma, device: read_device(&panel)?, sections })

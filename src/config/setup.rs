@@ -65,7 +65,9 @@ impl Config {
 
     /// What the user should know about this configuration before relying on it.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        [self.setup.sections().warnings.clone(), self.controller().warnings()].concat()
+        let (sections, controller) = (self.setup.sections(), self.controller());
+        let depth = super::dither::too_coarse(controller, sections).into_iter().collect();
+        [sections.warnings.clone(), controller.warnings(), depth].concat()
     }
 }
 
@@ -102,5 +104,19 @@ fn read_setup(root: &Section, kinds: &[(&str, Kind)]) -> Result<Arc<dyn Setup>> 
     let clock_mhz = root.child_or_empty("clock")?.optional_number("mhz", 0.001..=2000.0)?;
 
     let format = VideoFormat { columns, rows, channels, pixels_per_clock };
-    read_rest(root, Common { name, kind, serial, format, input_bits, bus, preload, clock_mhz })
+    let parallel = super::parallel::read_input(&input, format)?;
+    let has_bypass_pin = control.flag("bypass_pin", false)?;
+    let common = Common {
+        name,
+        kind,
+        serial,
+        format,
+        input_bits,
+        parallel,
+        bus,
+        has_bypass_pin,
+        preload,
+        clock_mhz,
+    };
+    read_rest(root, common)
 }

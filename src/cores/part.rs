@@ -107,6 +107,23 @@ pub(crate) trait OutputPart: Part {
 
     /// The ports of which one changes when a pixel is driven. None if the part gives out video.
     fn drive_pins(&self) -> &'static [&'static str];
+
+    fn pace(&self) -> Pace {
+        Pace::Stalls
+    }
+}
+
+/// When an output takes pixels, which matters to a source that cannot wait.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// It may stop in the middle of a frame.
+    Stalls,
+    /// Once it has begun a frame, it takes a beat on any clock.
+    WholeFrames,
+    /// It takes every beat, and repeats the source's timing.
+    Follows,
+    /// It needs each beat at its place in a timing of its own.
+    OwnTiming,
 }
 
 /// What a stage has seen before a frame.

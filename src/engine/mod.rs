@@ -12,7 +12,5 @@ mod waveform;
 #[cfg(test)]
 mod witness;
 
-#[cfg_attr(not(test), allow(unused_imports, reason = "no controller has a second clock yet"))]
-pub(crate) use bench::Edge;
-pub(crate) use bench::{Bench, Pin};
+pub(crate) use bench::{Bench, Edge, Pin};
 pub(crate) use waveform::Waveform;

@@ -3,4 +3,5 @@
 pub(crate) mod camera;
 mod codebook;
 pub(crate) mod gains;
+pub(crate) mod response;
 pub(crate) mod structures;

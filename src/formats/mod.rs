@@ -3,6 +3,7 @@
 pub(crate) mod luminance;
 pub(crate) mod output;
 pub(crate) mod picture;
+pub(crate) mod response;
 mod staging;
 pub(crate) mod table;
 pub(crate) mod tables;

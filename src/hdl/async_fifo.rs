@@ -54,7 +54,6 @@ pub struct AsyncFifo {
     lap: Const,
 }
 
-#[cfg_attr(not(test), allow(dead_code, reason = "no controller has a second clock yet"))]
 impl AsyncFifo {
     /// A queue of `depth` words, rounded up to a power of two. `tag_width` may be 0. From a depth
     /// of 8 it passes a word on every edge of the slower clock.

@@ -31,7 +31,6 @@ impl Clock {
 
     /// The same clock at `rate` times the frequency of `aclk`: what the timing constraints ask for,
     /// and what a simulation starts with. One mention in a design is enough. Without any it is 1.
-    #[cfg_attr(not(test), allow(dead_code, reason = "no controller has a second clock yet"))]
     pub const fn at_rate(self, rate: f64) -> Self {
         Self { rate: Some(rate), ..self }
     }

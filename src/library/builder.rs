@@ -5,7 +5,7 @@ use super::simulator::{Capture, Simulator, check_frame};
 use super::{check_format, own_stage, within};
 use crate::cores::control::{Bus, WishboneStyle};
 use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
-use crate::cores::outputs::stream::StreamPlan;
+use crate::cores::outputs::video::VideoPlan;
 use crate::cores::part::{OutputPart, Stage};
 use crate::cores::stages::gamma::GammaPlan;
 use crate::cores::transfer::Transfer;
@@ -166,7 +166,8 @@ impl PipelineBuilder {
     /// Ends in AXI4-Stream video on `m_axis_video_*`, as wide as the last stage's codes.
     pub fn stream(self) -> Result<Pipeline> {
         self.finish("amoled", |done| {
-            Ok(StreamPlan { format: done.common.format, bits: done.bits, white_code: done.white })
+            let (format, bits) = (done.common.format, done.bits);
+            Ok(VideoPlan { format, bits, white_code: done.white, parallel: None })
         })
     }
 
@@ -205,7 +206,9 @@ impl PipelineBuilder {
             serial: None,
             format,
             input_bits,
+            parallel: None,
             bus,
+            has_bypass_pin: false,
             preload: true,
             clock_mhz: None,
         };

@@ -73,8 +73,16 @@ impl Supply {
         let devices = vec![device; format.channels];
         let panel = Panel { addressing, feed: physics::Feed::Both, devices };
         let (addressing, store) = (Addressing::Global { alpha: 0.0 }, Store::Line);
-        let settings =
-            CrosstalkSettings { format, addressing, feed, store, peak, output_bits, reloadable };
+        let settings = CrosstalkSettings {
+            format,
+            addressing,
+            feed,
+            store,
+            peak,
+            output_bits,
+            reloadable,
+            coarse_bits: 0,
+        };
         corrector_for(&panel, settings, &vec![white as f64; format.channels])
     }
 }

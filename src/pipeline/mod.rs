@@ -7,13 +7,15 @@
 //! ```
 
 mod circuit;
+mod levels;
 #[cfg(test)]
 pub(crate) mod tests;
 
 use crate::cores::control::{Bus, RegisterMap};
+use crate::cores::inputs::parallel::{ParallelInput, ParallelSource};
 use crate::cores::inputs::stream::StreamInput;
-use crate::cores::part::{History, InputPart, OutputPart, Part, Stage};
-use crate::cores::stages::gamma::GammaPlan;
+use crate::cores::outputs::parallel::ParallelOutput;
+use crate::cores::part::{History, InputPart, OutputPart, Pace, Part, Stage};
 use crate::cores::video::{Packet, VideoFormat};
 use crate::hdl::AsBlock;
 use crate::hdl::netlist::Netlist;
@@ -33,7 +35,10 @@ pub(crate) struct Common {
     pub(crate) serial: Option<String>,
     pub(crate) format: VideoFormat,
     pub(crate) input_bits: u32,
+    /// None for AXI4-Stream video.
+    pub(crate) parallel: Option<ParallelSource>,
     pub(crate) bus: Bus,
+    pub(crate) has_bypass_pin: bool,
     /// Whether memories start with their tables.
     pub(crate) preload: bool,
     /// The clock, if the configuration names one.
@@ -43,7 +48,9 @@ pub(crate) struct Common {
 impl Common {
     /// The standard registers, to which the parts add theirs.
     pub(crate) fn register_map(&self) -> RegisterMap {
-        RegisterMap::new(self.kind, self.format, self.bus, self.preload)
+        let mut map = RegisterMap::new(self.kind, self.format, self.bus, self.preload);
+        map.has_bypass_pin = self.has_bypass_pin;
+        map
     }
 }
 
@@ -62,7 +69,18 @@ pub(crate) struct Controller<O: ?Sized = dyn OutputPart> {
 
 impl<O: OutputPart> Controller<O> {
     pub(crate) fn new(common: Common, stages: Vec<Arc<dyn Stage>>, output: O) -> Self {
-        let (input, mut map) = (Arc::new(StreamInput), common.register_map());
+        let waits =
+            |stage: &Arc<dyn Stage>| stage.stores_frames() || !stage.side_streams().is_empty();
+        let pace = match output.pace() {
+            Pace::WholeFrames if stages.iter().any(waits) => Pace::Stalls,
+            pace => pace,
+        };
+        let mhz = common.clock_mhz.unwrap_or_else(|| output.usual_clock_mhz());
+        let input: Arc<dyn InputPart> = match common.parallel {
+            Some(source) => Arc::new(ParallelInput::new(source, common.format, pace, mhz)),
+            None => Arc::new(StreamInput),
+        };
+        let mut map = common.register_map();
         let mut controller =
             Self { common, input, stages, map: map.clone(), declared: Vec::new(), output };
         let declare = |part: &dyn Part| {
@@ -121,6 +139,10 @@ impl Controller {
         self.stages.iter().find_map(downcast)
     }
 
+    pub(crate) fn parallel_input(&self) -> Option<&ParallelInput> {
+        (self.input.as_ref() as &dyn Any).downcast_ref()
+    }
+
     /// The output, if it is of this type.
     pub(crate) fn output_as<O: OutputPart>(&self) -> Option<&O> {
         (&self.output as &dyn Any).downcast_ref()
@@ -161,17 +183,6 @@ impl Controller {
         through(&self.stages, frame, history)
     }
 
-    /// What reaches the stage of this type for a first frame.
-    pub(crate) fn before_stage<S: Stage>(&self, frame: &Frame) -> Frame {
-        let count = self.stages.iter().take_while(|stage| downcast::<S>(stage).is_none()).count();
-        through(&self.stages[..count], frame, History::default())
-    }
-
-    /// `frame` as linear drive, with no correction.
-    pub(crate) fn linear(&self, frame: &Frame) -> Frame {
-        self.stage::<GammaPlan>().map_or_else(|| frame.clone(), |gamma| gamma.apply(frame))
-    }
-
     /// The configured clock, or else one that suits the panel.
     pub(crate) fn clock_mhz(&self) -> f64 {
         self.common.clock_mhz.unwrap_or_else(|| self.output.usual_clock_mhz())
@@ -179,12 +190,15 @@ impl Controller {
 
     /// Clocks after a reset in which, given video without pause, all of the circuit has worked.
     pub(crate) fn exercise_clocks(&self) -> u64 {
-        self.output.exercise_clocks() + self.latency() as u64
+        let source = self.parallel_input().map_or(0, |input| 4 * input.frame_clocks());
+        self.output.exercise_clocks() + (source + self.latency()) as u64
     }
 
     /// What `manifest.json` says beyond the files and the ports.
     pub(crate) fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
-        self.parts().flat_map(Part::manifest_fields).collect()
+        let delay = ParallelInput::TO_ADMIT + self.latency() + ParallelOutput::LATENCY;
+        let delay = (self.output.pace() == Pace::Follows).then(|| ("delay_clocks", delay.into()));
+        self.parts().flat_map(Part::manifest_fields).chain(delay).collect()
     }
 
     /// The other stream inputs, by the prefix of their ports, with what each needs for every frame.

@@ -2,6 +2,7 @@
 
 use super::{Pauses, Rig};
 use crate::cores::control::standard::{ERROR, INTERRUPT_ENABLE, SIGNATURE, SIZE, STATUS};
+use crate::cores::part::Pace;
 use crate::cores::video::{Packet, VideoFormat};
 use crate::pipeline::Controller;
 use crate::verilog::Direction;
@@ -36,10 +37,11 @@ pub(crate) fn exercise(controller: &Controller, clocks: Option<u64>) -> Result<(
         rig.video.push(noise(common.format, common.input_bits, length, &mut random));
     }
     rig.video.repeat = true;
-    rig.video.pauses = Pauses::new(0.05, 2);
+    let may_pause = controller.output.pace() != Pace::OwnTiming;
+    rig.video.pauses = Pauses::new(if may_pause { 0.05 } else { 0.0 }, 2);
     rig.side.iter_mut().for_each(|source| source.pauses = Pauses::new(0.05, 3));
     rig.output.iter_mut().for_each(|sink| sink.pauses = Pauses::new(0.1, 4));
-    let driven = ["aresetn", "s_axi", "m_axis", "wb_"];
+    let driven = ["aresetn", "s_axi", "m_axis", "wb_", "vid_in"];
     let others = (rig.bench.ports().iter())
         .filter(|port| port.direction == Direction::Input)
         .filter(|port| !driven.iter().any(|prefix| port.name.starts_with(prefix)))

@@ -5,6 +5,7 @@ mod amoled;
 pub(crate) mod bus;
 mod exercise;
 pub(crate) mod gamma;
+mod parallel;
 pub(crate) mod pmoled;
 mod rig;
 mod run;

@@ -4,8 +4,9 @@ use super::bus::BusMaster;
 use super::{Receiver, Sender};
 use crate::cores::control::standard::{CONTROL, ENABLE};
 use crate::cores::control::{RegisterPort, TableSet};
+use crate::cores::inputs::parallel::SOURCE_CLOCK;
 use crate::cores::video::{Packet, VideoFormat};
-use crate::engine::Bench;
+use crate::engine::{Bench, Edge};
 use crate::hdl::AsBlock;
 use crate::pipeline::Controller;
 use crate::{Error, Frame, Result};
@@ -19,7 +20,9 @@ const BUS_PATIENCE: u64 = 1 << 19;
 pub(crate) struct Rig<B: AsBlock + ?Sized = dyn AsBlock> {
     pub(crate) bench: Bench<B>,
     pub(crate) video: Sender,
-    /// On `m_axis_video`, if the controller has one.
+    /// Whether `video` runs on a clock of its own.
+    has_own_clock: bool,
+    /// If the controller gives out video.
     pub(crate) output: Option<Receiver>,
     /// One for each of [`Controller::side_streams`], repeating its packet.
     pub(crate) side: Vec<Sender>,
@@ -53,10 +56,20 @@ impl<B: AsBlock + ?Sized> Rig<B> {
             side.push(source);
         }
         let bus = BusMaster::new(&mut bench, controller.common.bus)?;
+        let input = controller.parallel_input();
+        let own_rate = input.and_then(|input| input.own_rate);
+        // The simulated source has almost no blanking in which a slower `aclk` could catch up.
+        own_rate.iter().try_for_each(|rate| bench.set_rate(SOURCE_CLOCK, rate.clamp(0.7, 1.0)))?;
         bench.reset();
         Ok(Self {
-            video: Sender::new(&bench, "s_axis_video")?,
-            output: Receiver::new(&bench, "m_axis_video").ok(),
+            video: match input {
+                Some(input) => Sender::parallel(&bench, *input)?,
+                None => Sender::new(&bench, "s_axis_video")?,
+            },
+            has_own_clock: own_rate.is_some(),
+            output: Receiver::new(&bench, "m_axis_video")
+                .or_else(|_| Receiver::parallel(&bench, controller.common.format))
+                .ok(),
             side,
             bus,
             progress: ProgressBar::hidden(),
@@ -86,11 +99,17 @@ impl<B: AsBlock + ?Sized> Rig<B> {
 
     pub(crate) fn step(&mut self) {
         let bench = &mut self.bench;
-        self.video.drive(bench);
+        if !self.has_own_clock {
+            self.video.drive(bench);
+        }
         self.side.iter_mut().for_each(|source| source.drive(bench));
         self.output.iter_mut().for_each(|sink| sink.drive(bench));
         self.bus.iter_mut().for_each(|bus| bus.drive(bench));
-        bench.cycle();
+        bench.cycle_with(|bench, edge| {
+            if edge == Edge::Before(SOURCE_CLOCK) {
+                self.video.drive(bench);
+            }
+        });
         self.video.observe(bench);
         self.side.iter_mut().for_each(|source| source.observe(bench));
         self.output.iter_mut().for_each(|sink| sink.observe(bench));

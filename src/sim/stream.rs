@@ -1,7 +1,9 @@
-//! The two ends of an AXI4-Stream.
+//! What sends frames to a controller and takes them from it: as an AXI4-Stream, or as parallel video.
 
+use super::parallel::{Reader, Scanner};
 use crate::Result;
-use crate::cores::video::Packet;
+use crate::cores::inputs::parallel::ParallelInput;
+use crate::cores::video::{Packet, VideoFormat};
 use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
 use rand::{Rng, SeedableRng};
@@ -9,6 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+#[derive(Default)]
 struct StreamPins {
     data: Pin,
     valid: Pin,
@@ -50,6 +53,8 @@ impl Pauses {
 /// Sends packets into a port. Call `drive` before each clock and `observe` after it.
 pub(crate) struct Sender {
     pins: StreamPins,
+    /// With this, `pins` and `pauses` are not used.
+    scanner: Option<Scanner>,
     queue: VecDeque<Rc<Packet>>,
     beat: usize,
     offering: bool,
@@ -62,15 +67,27 @@ pub(crate) struct Sender {
 
 impl Sender {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, prefix: &str) -> Result<Self> {
-        Ok(Self {
-            pins: StreamPins::of(bench, prefix)?,
+        Ok(Self::on(StreamPins::of(bench, prefix)?, None))
+    }
+
+    pub(super) fn parallel<B: AsBlock + ?Sized>(
+        bench: &Bench<B>,
+        input: ParallelInput,
+    ) -> Result<Self> {
+        Ok(Self::on(StreamPins::default(), Some(Scanner::new(bench, input)?)))
+    }
+
+    fn on(pins: StreamPins, scanner: Option<Scanner>) -> Self {
+        Self {
+            pins,
+            scanner,
             queue: VecDeque::new(),
             beat: 0,
             offering: false,
             pauses: Pauses::new(0.0, 0),
             repeat: false,
             sent: 0,
-        })
+        }
     }
 
     pub(crate) fn push(&mut self, packet: impl Into<Rc<Packet>>) {
@@ -83,6 +100,12 @@ impl Sender {
     }
 
     pub(crate) fn drive<B: AsBlock + ?Sized>(&mut self, bench: &mut Bench<B>) {
+        if let Some(scanner) = &mut self.scanner {
+            let (is_beat, has_passed) = scanner.drive(bench, self.queue.front().map(Rc::as_ref));
+            self.sent += u64::from(is_beat);
+            let packet = self.queue.pop_front_if(|_| has_passed);
+            return self.queue.extend(packet.filter(|_| self.repeat));
+        }
         if !self.offering
             && let Some(packet) = self.queue.front()
             && !self.pauses.now()
@@ -117,6 +140,8 @@ impl Sender {
 /// after it.
 pub(crate) struct Receiver {
     pins: StreamPins,
+    /// With this, `pins` and `pauses` are not used.
+    reader: Option<Reader>,
     pub(crate) pauses: Pauses,
     /// The last one may still be growing.
     pub(crate) packets: Vec<Packet>,
@@ -126,25 +151,42 @@ pub(crate) struct Receiver {
 
 impl Receiver {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, prefix: &str) -> Result<Self> {
-        let pins = StreamPins::of(bench, prefix)?;
-        Ok(Self { pins, pauses: Pauses::new(0.0, 0), packets: Vec::new(), received: 0 })
+        Ok(Self::on(StreamPins::of(bench, prefix)?, None))
+    }
+
+    pub(super) fn parallel<B: AsBlock + ?Sized>(
+        bench: &Bench<B>,
+        format: VideoFormat,
+    ) -> Result<Self> {
+        Ok(Self::on(StreamPins::default(), Some(Reader::new(bench, format)?)))
+    }
+
+    fn on(pins: StreamPins, reader: Option<Reader>) -> Self {
+        Self { pins, reader, pauses: Pauses::new(0.0, 0), packets: Vec::new(), received: 0 }
     }
 
     pub(crate) fn drive<B: AsBlock + ?Sized>(&mut self, bench: &mut Bench<B>) {
-        bench.set(self.pins.ready, !self.pauses.now());
+        if self.reader.is_none() {
+            bench.set(self.pins.ready, !self.pauses.now());
+        }
     }
 
     pub(crate) fn observe<B: AsBlock + ?Sized>(&mut self, bench: &Bench<B>) {
-        if !(bench.is_high(self.pins.valid) && bench.is_high(self.pins.ready)) {
-            return;
+        if let Some(reader) = &mut self.reader {
+            reader.beat(bench).into_iter().for_each(|(values, marks)| self.take(&values, marks));
+        } else if bench.is_high(self.pins.valid) && bench.is_high(self.pins.ready) {
+            let marks = (bench.is_high(self.pins.user), bench.is_high(self.pins.last));
+            self.take(bench.lanes(self.pins.data), marks);
         }
-        let (values, first) = (bench.lanes(self.pins.data), bench.is_high(self.pins.user));
+    }
+
+    fn take(&mut self, values: &[i64], (first, last): (bool, bool)) {
         if first || self.packets.is_empty() {
             self.packets.push(Packet { lanes: values.len(), ..Packet::default() });
         }
         if let Some(packet) = self.packets.last_mut() {
             packet.values.extend(values.iter().map(|value| *value as u32));
-            packet.marks.push((first, bench.is_high(self.pins.last)));
+            packet.marks.push((first, last));
         }
         self.received += 1;
     }

@@ -14,3 +14,4 @@ mod proofs;
 mod released;
 mod support;
 mod uniformity;
+mod video;

@@ -2,6 +2,7 @@
 
 use super::BoardPlan;
 use super::circuit::Support;
+use crate::cores::outputs::dvi::SERIAL_CLOCK;
 use crate::hdl::{AsBlock, Assembly, Terminal};
 use crate::verilog::Direction;
 
@@ -22,6 +23,7 @@ impl BoardPlan<'_> {
                 (_, Some(other)) if port.is_input() => top.connect(&[other], port),
                 (_, Some(other)) => top.connect(&[port], other),
                 ("clock", _) => top.clock_from(port, "aclk"),
+                ("serial_clock", _) => top.clock_from(port, SERIAL_CLOCK.name),
                 ("running", _) => top.reset_from(port),
                 ("to_panel", _) => top.connect_bits(&row(Direction::Output), &[port]),
                 ("from_panel", _) => top.connect_bits(&[port], &row(Direction::Input)),

@@ -2,12 +2,14 @@
 
 use super::BoardPlan;
 use super::changeover::Changeover;
+use super::dvi::DviPins;
 use super::picture::TestPicture;
 use super::pll::Pll;
 use super::reset::ResetTimer;
 use super::self_test::SelfTest;
 use crate::board::link::{Bridge, VideoLayout};
 use crate::cores::control::{AxiLitePort, WishbonePort};
+use crate::cores::outputs::dvi::SYMBOL_BITS;
 use crate::cores::video::StreamPort;
 use crate::hdl::prelude::*;
 use crate::verilog::Direction;
@@ -35,20 +37,28 @@ pub(super) struct Support {
     fail_led: Output<bool>,
     panel_out: Lanes<Output<bool>>,
     panel_in: Lanes<Input<bool>>,
+    /// For parallel video: it rises in the middle of each pixel.
+    pixel_clock: Output<bool>,
+    /// For DVI: blue, green, red and the clock lane.
+    tmds: Lanes<Output<bool>>,
     /// The pins that the board needs at one level.
     tied: Lanes<Output<bool>>,
     /// The clock of the whole design, if a PLL makes it, and its reset.
     clock: Output<bool>,
+    serial_clock: Output<bool>,
     running: Output<bool>,
     /// Each `core_NAME` is joined to the controller's port `NAME`.
     core_s_axis_video: StreamPort<Out, In>,
     core_m_axis_video: StreamPort<In, Out>,
     core_s_axi: AxiLitePort<Out, In>,
     core_wb: WishbonePort<Out, In>,
+    core_bypass_pin: Output<bool>,
+    core_tmds_symbols: Lanes<Input>,
     /// The controller's panel ports, as a row of bits in each direction.
     to_panel: Lanes<Input<bool>>,
     from_panel: Lanes<Output<bool>>,
     pll: Vec<Pll>,
+    dvi: Vec<DviPins>,
     reset: ResetTimer,
     picture: TestPicture,
     changeover: Changeover,
@@ -62,6 +72,7 @@ pub(super) struct Support {
     in_inverted: Vec<Const<bool>>,
     tied_level: Vec<Const<bool>>,
     pressed_low: Const<bool>,
+    button_bypasses: Const<bool>,
     lit_low: Const<bool>,
     is_stream: Const<bool>,
 }
@@ -72,6 +83,7 @@ impl Support {
         let (common, layout) = (&controller.common, VideoLayout::new(controller, panel.video()));
         let bits = |way| plan.pins(way).map(|pin| Const::new(pin.bit)).collect();
         let inverted = |way| plan.pins(way).map(|pin| Const::flag(pin.active_low)).collect();
+        let is_serial = plan.is_serial();
         Self {
             oscillator: Input::default().only_if(plan.pll.is_some()),
             button: Input::default().only_if(board.button.is_some()),
@@ -81,6 +93,13 @@ impl Support {
             fail_led: Output::default().only_if(board.fail_led.is_some()),
             panel_out: Lanes::new(plan.pins(Direction::Output).count(), Output::default()),
             panel_in: Lanes::new(plan.pins(Direction::Input).count(), Input::default()),
+            pixel_clock: Output::default().only_if(plan.monitor.is_some() && !is_serial),
+            tmds: Lanes::new(4 * usize::from(is_serial), Output::default()),
+            serial_clock: Output::default().only_if(is_serial),
+            core_bypass_pin: Output::default().only_if(common.has_bypass_pin),
+            core_tmds_symbols: Lanes::new(3 * usize::from(is_serial), Input::new(SYMBOL_BITS)),
+            dvi: Vec::from_iter(is_serial.then(DviPins::default)),
+            button_bypasses: Const::flag(common.has_bypass_pin),
             tied: Lanes::new(board.tied.len(), Output::default()),
             clock: Output::default().only_if(plan.pll.is_some()),
             running: Output::default(),
@@ -113,13 +132,23 @@ impl Logic for Support {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("The clock, the reset, a test picture, a self-test and a serial link.");
-        self.reset.steady.next = self.button.val() == self.pressed_low.val();
+        self.reset.steady.next =
+            self.button_bypasses.val() || self.button.val() == self.pressed_low.val();
+        self.core_bypass_pin.next =
+            self.tested.val() && self.button.val() != self.pressed_low.val();
         for i in 0..self.pll.len() {
             self.pll[i].oscillator.next = self.oscillator.val();
             self.clock.next = self.pll[i].clock.val();
+            self.pixel_clock.next = !self.pll[i].clock.val();
+            self.serial_clock.next = self.pll[i].serial_clock.val();
             self.reset.steady.next = self.reset.steady.val() && self.pll[i].locked.val();
         }
         self.running.next = self.reset.running.val();
+        for i in 0..self.dvi.len() {
+            self.dvi[i].clock.next = self.pll[i].serial_clock.val();
+            Wires::join(&mut self.core_tmds_symbols, &mut self.dvi[i].symbols);
+            Wires::join(&mut self.dvi[i].pins, &mut self.tmds);
+        }
 
         Wires::join(&mut self.picture.stream, &mut self.changeover.picture);
         self.picture.stop.next = self.changeover.stop.val();

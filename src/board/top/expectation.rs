@@ -67,7 +67,8 @@ fn of_pins(controller: &Controller, panel: &PanelPorts) -> Result<(Expected, Str
     let outputs = output_pins(&rig.bench, panel)?;
     let columns = controller.output.drive_pins().iter().map(|name| rig.bench.pin(name));
     let (columns, frame_start) =
-        (columns.collect::<Result<Vec<_>>>()?, rig.bench.pin("frame_start")?);
+        (columns.collect::<Result<Vec<_>>>()?, rig.bench.pin("frame_start").ok());
+    let starts = |rig: &Rig| frame_start.is_some_and(|pin| rig.bench.is_high(pin));
     let drive =
         |rig: &Rig| Vec::from_iter(columns.iter().flat_map(|&pin| rig.bench.lanes(pin)).copied());
     let bits = panel.bits(Direction::Output);
@@ -82,21 +83,25 @@ fn of_pins(controller: &Controller, panel: &PanelPorts) -> Result<(Expected, Str
     let dark = drive(&rig);
     rig.video.repeat = true;
     rig.send(&test_picture(common.format, common.input_bits));
-    let mut has_begun = false;
+    let mut has_begun = frame_start.is_none();
     while !has_begun || drive(&rig) == dark {
         if rig.bench.clocks() > 2 * controller.exercise_clocks() {
             return Err(Error::failed("the test picture lights no pixel of this panel"));
         }
         step(&mut rig);
-        has_begun |= rig.bench.is_high(frame_start);
+        has_begun |= starts(&rig);
     }
-    let end = rig.bench.clocks() + MOST_WORK / bits as u64;
+    let end = rig.bench.clocks() + (MOST_WORK / bits as u64).min(controller.exercise_clocks());
     let covers = loop {
         step(&mut rig);
-        if rig.bench.is_high(frame_start) {
+        if starts(&rig) {
             break "to the end of the first refresh";
         } else if rig.bench.clocks() >= end {
-            break "into the first refresh";
+            break if frame_start.is_some() {
+                "into the first refresh"
+            } else {
+                "into the picture"
+            };
         }
     };
     let expected = checksum.finish();

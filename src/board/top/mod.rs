@@ -3,7 +3,9 @@
 mod assembly;
 mod changeover;
 mod circuit;
+mod dvi;
 mod expectation;
+mod monitor;
 mod picture;
 mod pll;
 mod reset;
@@ -16,10 +18,12 @@ use super::flow::{Pinout, Project, Shortage, Timing};
 use super::wiring::{self, Connection, PanelPorts};
 use super::{Board, advise, link};
 use crate::config::Config;
+use crate::cores::outputs::dvi::SERIAL_RATE;
 use crate::hdl::netlist::Netlist;
 use crate::report::Report;
 use crate::verilog::{Direction, Sources};
 use crate::{Error, Result};
+use monitor::Monitor;
 use pll::PllPlan;
 use self_test::Expected;
 
@@ -34,6 +38,7 @@ pub(crate) struct BoardPlan<'a> {
     clocks_per_bit: u32,
     panel: PanelPorts,
     connections: Vec<Connection>,
+    monitor: Option<Monitor>,
     expected: Expected,
     /// What the self-test covers, in words.
     coverage: String,
@@ -53,6 +58,11 @@ impl<'a> BoardPlan<'a> {
             let reason = format!("nothing on a board feeds `{port}`. Set `store = \"chip\"`");
             return Err(Error::setting("uniformity.store", reason));
         }
+        if common.parallel.is_some() {
+            let reason = "a board's top feeds its test picture and `link` through the stream input. \
+                          For a parallel source, put the Verilog of `gen` in a top of your own";
+            return Err(Error::setting("input.interface", reason));
+        }
         let core = core_sources(config)?;
         if let Some(shortage) = Shortage::of_memory(&core, &board.device) {
             return Err(advise(config, shortage));
@@ -64,7 +74,11 @@ impl<'a> BoardPlan<'a> {
             (None, Some(_)) => board.oscillator.mhz,
             _ => controller.clock_mhz(),
         };
-        let pll = PllPlan::new(&board, mhz)?;
+        let monitor = Monitor::new(&panel, config, &board, &connections)?;
+        let pll = match &monitor {
+            Some(monitor) => Some(monitor.pll(&board, mhz)?),
+            None => PllPlan::new(&board, mhz)?,
+        };
         let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
         board.check_baud(config.board.baud)?;
         let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
@@ -77,6 +91,7 @@ impl<'a> BoardPlan<'a> {
             clocks_per_bit,
             panel,
             connections,
+            monitor,
             expected,
             coverage,
         })
@@ -91,6 +106,10 @@ impl<'a> BoardPlan<'a> {
         self.connections.iter().filter(move |connection| connection.direction == direction)
     }
 
+    fn is_serial(&self) -> bool {
+        self.monitor.as_ref().is_some_and(Monitor::is_serial)
+    }
+
     /// The port that takes the oscillator.
     fn clock_port(&self) -> &'static str {
         if self.pll.is_some() { "oscillator" } else { "aclk" }
@@ -102,6 +121,7 @@ impl<'a> BoardPlan<'a> {
             port: port.into(),
             pin: pin.clone(),
             pull_up,
+            is_pair: false,
         };
         let mut placements = vec![
             place(self.clock_port(), &board.oscillator.pin, None),
@@ -123,6 +143,7 @@ impl<'a> BoardPlan<'a> {
                 place(&bit, &connection.pin, None)
             }));
         }
+        placements.extend(self.monitor.iter().flat_map(Monitor::placements));
         placements
     }
 
@@ -162,7 +183,7 @@ impl<'a> BoardPlan<'a> {
             clock = self.clock_port(),
             tied = tied,
             lit = u8::from(!board.pass_led.active_low),
-            clocks = self.most_clocks(),
+            clocks = self.most_clocks() * if self.is_serial() { SERIAL_RATE.into() } else { 1 },
         )
     }
 
@@ -178,8 +199,17 @@ impl<'a> BoardPlan<'a> {
         let row = |cells: &[String]| format!("| {} |\n", cells.join(" | "));
         let mut table = row(&Connection::HEADS.map(String::from)) + "|---|---|---|---|---|\n";
         table.extend(self.connections.iter().map(|connection| row(&connection.cells())));
+        let monitor = self.monitor.as_ref().map(Monitor::describe);
         if self.connections.is_empty() {
-            table = "No port of the controller is on a pin. `board.ports` chooses them.\n".into();
+            table = monitor.unwrap_or(
+                "No port of the controller is on a pin. `board.ports` chooses them.\n".into(),
+            );
+        } else {
+            table.extend(monitor.map(|sentence| format!("\n{sentence}")));
+        }
+        if self.config.controller().common.has_bypass_pin {
+            table +=
+                "\nThe button is no reset here: it turns the corrections off while it is down.\n";
         }
         let load = self.board.load_command(project.bitstream_file().as_ref());
         format!(

@@ -1,6 +1,7 @@
 //! The clock's source, when the oscillator has another rate.
 
 use crate::board::{Board, Family};
+use crate::cores::outputs::dvi::SERIAL_RATE;
 use crate::hdl::prelude::*;
 use crate::{Error, Result};
 use std::ops::RangeInclusive;
@@ -152,16 +153,27 @@ pub(crate) struct PllPlan {
     /// Another before it, where two come nearer than one. Every ECP5 has two.
     first: Option<Dividers>,
     last: Dividers,
+    /// Whether it also makes the clock of DVI's serialiser. Only an ECP5's can.
+    has_serial: bool,
 }
 
 impl PllPlan {
     /// The dividers that come nearest to `mhz`, or none if the oscillator has that rate.
     pub(crate) fn new(board: &Board, mhz: f64) -> Result<Option<Self>> {
+        ((mhz - board.oscillator.mhz).abs() >= 1e-6)
+            .then(|| Self::always(board, mhz, false))
+            .transpose()
+    }
+
+    /// The same even at the oscillator's rate, and perhaps with the serialiser's clock.
+    pub(crate) fn always(board: &Board, mhz: f64, has_serial: bool) -> Result<Self> {
         let (family, input_mhz) = (board.device.family, board.oscillator.mhz);
-        if (mhz - input_mhz).abs() < 1e-6 {
-            return Ok(None);
+        let mut limits = Limits::of(family);
+        if has_serial {
+            limits.post_divides.retain(|divide| divide.is_multiple_of(SERIAL_RATE));
+            limits.output_mhz =
+                *limits.output_mhz.start()..=limits.output_mhz.end() / f64::from(SERIAL_RATE);
         }
-        let limits = Limits::of(family);
         let nearest = limits.nearest(input_mhz, mhz).map(|one| {
             let tries_two = family == Family::Ecp5 && one.error_khz(mhz) > 0;
             let (first, last) =
@@ -171,10 +183,10 @@ impl PllPlan {
                     }
                     _ => (None, one),
                 };
-            Self { family, on_pad: board.oscillator.pll_pad, first, last }
+            Self { family, on_pad: board.oscillator.pll_pad, first, last, has_serial }
         });
         match nearest {
-            Some(plan) if (plan.mhz() / mhz - 1.0).abs() <= TOLERANCE => Ok(Some(plan)),
+            Some(plan) if (plan.mhz() / mhz - 1.0).abs() <= TOLERANCE => Ok(plan),
             _ => {
                 let other = nearest.map(|plan| format!(" or its PLL's {:.3}", plan.mhz()));
                 let reason = format!(
@@ -210,11 +222,11 @@ impl PllPlan {
                     filter = bands.iter().filter(|from| self.last.detector_mhz() >= **from).count(),
                 )
             }
-            (Family::Ecp5, None) => ecp5(self.last, "", "oscillator", None),
+            (Family::Ecp5, None) => ecp5(self.last, "", "oscillator", None, self.has_serial),
             (Family::Ecp5, Some(first)) => format!(
                 "  wire first_clock, first_locked;\n{}\n{}",
-                ecp5(first, "first_", "oscillator", None),
-                ecp5(self.last, "", "first_clock", Some("!first_locked"))
+                ecp5(first, "first_", "oscillator", None, false),
+                ecp5(self.last, "", "first_clock", Some("!first_locked"), self.has_serial)
             ),
             (Family::Xilinx | Family::Asic, _) => format!(
                 include_str!("../../../synth/pll_xilinx.v.in"),
@@ -228,8 +240,23 @@ impl PllPlan {
 }
 
 /// One ECP5 PLL, with `prefix` before its own name and those of its outputs.
-fn ecp5(dividers: Dividers, prefix: &str, input: &str, reset: Option<&str>) -> String {
+fn ecp5(
+    dividers: Dividers,
+    prefix: &str,
+    input: &str,
+    reset: Option<&str>,
+    has_serial: bool,
+) -> String {
     let Dividers { divide, multiply, post_divide, .. } = dividers;
+    let fast = post_divide / SERIAL_RATE;
+    let serial = has_serial.then(|| {
+        let divider = format!(".CLKOS2_DIV({fast}),\n      .CLKOS2_CPHASE({}),", fast - 1);
+        [
+            format!("      .CLKOS2_ENABLE(\"ENABLED\"),\n      {divider}\n"),
+            "      .CLKOS2(serial_clock),\n".into(),
+        ]
+    });
+    let [serial_divider, serial_port] = serial.unwrap_or_default();
     format!(
         include_str!("../../../synth/pll_ecp5.v.in"),
         prefix = prefix,
@@ -241,14 +268,18 @@ fn ecp5(dividers: Dividers, prefix: &str, input: &str, reset: Option<&str>) -> S
         post_divide = post_divide,
         feedback_phase = multiply - 1.0,
         phase = post_divide - 1,
+        serial_divider = serial_divider,
+        serial_port = serial_port,
     )
 }
 
-/// The FPGA's PLL. In simulation it is locked, and passes the oscillator through.
+/// The FPGA's PLL. In simulation it is locked, and passes the oscillator through; with a serial
+/// clock it passes it to that, and divides it for the other.
 #[derive(LogicBlock)]
 pub(super) struct Pll {
     pub(super) oscillator: Input<bool>,
     pub(super) clock: Output<bool>,
+    pub(super) serial_clock: Output<bool>,
     /// `clock` is steady. Not synchronous to it.
     pub(super) locked: Output<bool>,
     _plan: PllPlan,
@@ -257,7 +288,8 @@ pub(super) struct Pll {
 impl Pll {
     pub(super) fn new(plan: PllPlan) -> Self {
         let (clock, locked) = Default::default();
-        Self { oscillator: Input::default(), clock, locked, _plan: plan }
+        let serial_clock = Output::default().only_if(plan.has_serial);
+        Self { oscillator: Input::default(), clock, serial_clock, locked, _plan: plan }
     }
 }
 
@@ -268,9 +300,12 @@ impl Logic for Pll {
     }
 
     fn hdl(&self) -> ast::Verilog {
+        let model = match self._plan.has_serial {
+            true => include_str!("../../../synth/pll_serial_model.v"),
+            false => "  assign clock = oscillator;\n",
+        };
         ast::Verilog::Custom(format!(
-            "// Makes {:.3} MHz from {} MHz.\n`ifdef SYNTHESIS\n{}`else\n  \
-             assign clock = oscillator;\n  assign locked = 1'b1;\n`endif\n",
+            "// Makes {:.3} MHz from {} MHz.\n`ifdef SYNTHESIS\n{}`else\n{model}  assign locked = 1'b1;\n`endif\n",
             self._plan.mhz(),
             self._plan.first.unwrap_or(self._plan.last).input_mhz,
             self._plan.instance(),

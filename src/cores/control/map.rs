@@ -228,11 +228,17 @@ impl Table {
 // | scan time | 0x500 | | |
 // | multi-line addressing | 0x600 | | |
 // | source driver and calibration | 0x700–0x8FF | 8–15 | |
+// | coded output, which no LCD has | | 8–10 | |
+// | parallel input | 0xA00 | | |
+// | parallel output | 0xB00 | | |
+// | HUB75 | 0xC00 | | |
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RegisterMap {
     pub(crate) bus: Bus,
     /// Whether memories start with their tables. If not, software loads them.
     pub(crate) preload: bool,
+    /// Whether the port `bypass_pin` can turn the corrections off.
+    pub(crate) has_bypass_pin: bool,
     /// In the order of declaration.
     pub(crate) registers: Vec<Register>,
     pub(crate) tables: Vec<Table>,
@@ -244,6 +250,11 @@ pub struct RegisterMap {
 impl RegisterMap {
     pub(crate) fn has_bus(&self) -> bool {
         self.bus != Bus::None
+    }
+
+    /// Whether a setting can change, and so must wait for the start of a frame.
+    pub(crate) fn has_updates(&self) -> bool {
+        self.has_bus() || self.has_bypass_pin
     }
 
     /// Declares a register of several fields.

@@ -29,6 +29,8 @@ pub(crate) struct ControlPlane {
     pub(crate) wb: WishbonePort<In, Out>,
     /// High while an enabled event is set. Registered; absent with no bus.
     pub(crate) irq: Output<bool>,
+    /// High to turn the corrections off, from the next frame on. It may change at any time.
+    pub(crate) bypass_pin: Input<bool>,
     /// Bits 0 to 3 of the `error` register.
     pub(crate) framing_error: Output,
     /// Join this to the video input's.
@@ -57,6 +59,8 @@ pub(crate) struct ControlPlane {
     updates: Vec<Updates>,
     readback: Vec<Readback>,
     table_store: Vec<TableStore>,
+    pin_seen: Vec<Synchroniser>,
+    pin_in_force: Reg<bool>,
     events: Events,
     write: RegisterWrite<Combinational>,
 
@@ -84,6 +88,7 @@ impl ControlPlane {
             s_axi: AxiLitePort::new(map),
             wb: WishbonePort::new(map),
             irq: Output::default().only_if(bus),
+            bypass_pin: Input::default().only_if(map.has_bypass_pin),
             framing_error: Output::new(FRAMING_ERRORS),
             video: FrameControl::new(map),
             refresh_commit: Input::default().only_if(bus && map.changes_at_refresh()),
@@ -101,6 +106,8 @@ impl ControlPlane {
             updates: on_bus(map, Updates::new),
             readback: on_bus(map, Readback::new),
             table_store: on_bus(map, TableStore::new),
+            pin_seen: Vec::from_iter(map.has_bypass_pin.then(|| Synchroniser::flags(1))),
+            pin_in_force: Reg::default().only_if(map.has_bypass_pin),
             events: Events::new(map, kept),
             write: RegisterWrite::new(map),
             has_bus: Const::flag(bus),
@@ -127,6 +134,7 @@ impl Logic for ControlPlane {
         }
         if !self.has_bus.val() {
             self.video.enable.next = true;
+            self.video.update.next = false;
             for i in 0..self.setting.len() {
                 self.setting[i].next = self.reset_value[i].val();
             }
@@ -203,6 +211,16 @@ impl Logic for ControlPlane {
             for i in 0..self.events.sticky.len() {
                 self.readback[0].sticky[i].next = self.events.sticky[i].val();
             }
+        }
+        for i in 0..self.pin_seen.len() {
+            self.pin_seen[i].raw[0].next = self.bypass_pin.val();
+            self.video.update.next = self.video.update.val()
+                || self.pin_seen[i].settled[0].val() != self.pin_in_force.val();
+            if self.video.commit.val() {
+                self.pin_in_force.next = self.pin_seen[i].settled[0].val();
+            }
+            self.setting["bypass"].next =
+                self.setting["bypass"].val() | self.pin_in_force.val().to_bits();
         }
     }
 }

@@ -207,8 +207,8 @@ impl<F: Kind, B: Kind> FrameControl<F, B> {
     pub(crate) fn new(map: &RegisterMap) -> Self {
         Self {
             enable: flag(true),
-            update: flag(map.has_bus()),
-            commit: flag(map.has_bus()),
+            update: flag(map.has_updates()),
+            commit: flag(map.has_updates()),
             started: flag(map.has_bus()),
             errors: word(4, true),
         }

@@ -36,8 +36,15 @@ impl RegisterMap {
     /// The standard registers for a panel of this `kind` that takes `format`.
     pub(crate) fn new(kind: &str, format: VideoFormat, bus: Bus, preload: bool) -> Self {
         let formats = format!("{kind} {}x{}x{};", format.columns, format.rows, format.channels);
-        let mut map =
-            Self { bus, preload, registers: Vec::new(), tables: Vec::new(), formats, serial: None };
+        let mut map = Self {
+            bus,
+            preload,
+            registers: Vec::new(),
+            tables: Vec::new(),
+            formats,
+            serial: None,
+            has_bypass_pin: false,
+        };
         let immediate = Field::immediate;
         let constant =
             |name, width, value, about| Field::new(name, Access::Constant, width, value, about);

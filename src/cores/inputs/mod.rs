@@ -1,3 +1,4 @@
 //! The ways in which video enters a controller.
 
+pub(crate) mod parallel;
 pub(crate) mod stream;

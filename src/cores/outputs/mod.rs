@@ -1,5 +1,8 @@
 //! What takes the pixels at the end of a controller, and drives its pins.
 
+pub(crate) mod dvi;
 pub(crate) mod lcd;
+pub(crate) mod parallel;
 pub(crate) mod passive;
-pub(crate) mod stream;
+mod stream;
+pub(crate) mod video;

@@ -1,60 +1,12 @@
 //! AXI4-Stream video out.
 
-use crate::cores::part::{OutputPart, Part, Site};
-use crate::cores::video::{Pixels, StreamPort, VideoFormat};
-use crate::hdl::AsBlock;
+use crate::cores::part::Site;
+use crate::cores::video::{Pixels, StreamPort};
 use crate::hdl::prelude::*;
-
-/// AXI4-Stream video as a controller's output.
-#[derive(Debug, Clone)]
-pub(crate) struct StreamPlan {
-    pub(crate) format: VideoFormat,
-    /// Of a code.
-    pub(crate) bits: u32,
-    /// The drive of a white pixel before any correction.
-    pub(crate) white_code: i64,
-}
-
-impl Part for StreamPlan {
-    fn name(&self) -> &str {
-        "video_out"
-    }
-
-    fn block(&self, site: &Site) -> Box<dyn AsBlock> {
-        Box::new(VideoOutput::new(self, site))
-    }
-
-    fn manifest_fields(&self) -> Vec<(&'static str, serde_json::Value)> {
-        vec![("white_code", self.white_code.into())]
-    }
-}
-
-impl OutputPart for StreamPlan {
-    fn summary(&self) -> &'static str {
-        "Active-matrix OLED controller: video in, corrected drive out as AXI4-Stream video."
-    }
-
-    /// 60 frames a second, with a tenth of the time for blanking.
-    fn usual_clock_mhz(&self) -> f64 {
-        (self.format.frame_beats() as f64 * 66e-6).ceil().max(12.0)
-    }
-
-    fn exercise_clocks(&self) -> u64 {
-        4 * self.format.frame_beats() as u64 + 200
-    }
-
-    fn usual_pins(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    fn drive_pins(&self) -> &'static [&'static str] {
-        &[]
-    }
-}
 
 /// The end of a pipeline: queues the beats that are on their way while the receiver stalls.
 #[derive(LogicBlock)]
-struct VideoOutput {
+pub(super) struct VideoOutput {
     /// A beat enters the pipeline on this edge. Raise it only while `allow` is high.
     pub(crate) admit: Input<bool>,
     /// The queue can take one more beat. Registered.
@@ -70,7 +22,8 @@ struct VideoOutput {
 }
 
 impl VideoOutput {
-    fn new(&StreamPlan { format, bits, .. }: &StreamPlan, site: &Site) -> Self {
+    pub(super) fn new(bits: u32, site: &Site) -> Self {
+        let format = site.format;
         let depth = (site.lead + Fifo::LATENCY + Credit::MARGIN).next_power_of_two();
         Self {
             admit: Input::default(),

@@ -35,9 +35,14 @@ impl GammaPlan {
         frame.map(|_, code| self.table[usize::from(code)] as u16)
     }
 
-    /// How many codes above 0 give no drive.
-    pub(crate) fn codes_turned_black(&self) -> usize {
-        self.table[1..].iter().filter(|drive| **drive == 0).count()
+    /// The same table with a drive of its own for each of the darkest codes, or with more than 10
+    /// bits for each step of 10 bits. The stage that codes the drive again undoes that.
+    pub(crate) fn keeping_dark_codes(mut self) -> Self {
+        let spare_bits = self.input_bits.saturating_sub(10);
+        (0..)
+            .zip(&mut self.table)
+            .for_each(|(code, drive)| *drive = (code >> spare_bits).max(*drive));
+        self
     }
 }
 

@@ -6,10 +6,12 @@
 
 mod mirror;
 mod packet;
+mod parallel;
 mod raster;
 
 pub(crate) use mirror::{Mirror, MirrorPort};
 pub(crate) use packet::Packet;
+pub(crate) use parallel::{ParallelPort, Syncs};
 pub(crate) use raster::{Position, Raster};
 
 use crate::hdl::prelude::*;
@@ -177,6 +179,13 @@ pub(crate) struct Gate<F: Kind, B: Kind> {
     pub(crate) drained: Signal<B, bool>,
 }
 bundle!(Gate<F, B> { admit, between_frames, aborted } back { allow, drained });
+
+impl Gate<Out, In> {
+    /// The port of a block that hands on the gate of one inside it.
+    pub(crate) fn passed_on() -> Self {
+        Self { between_frames: Output::default(), aborted: Output::default(), ..Self::default() }
+    }
+}
 
 impl Default for Gate<Out, In> {
     fn default() -> Self {

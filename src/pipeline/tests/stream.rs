@@ -2,7 +2,7 @@
 
 use crate::Frame;
 use crate::config::{AmoledSetup, Config};
-use crate::cores::outputs::stream::StreamPlan;
+use crate::cores::outputs::video::VideoPlan;
 use crate::cores::video::Packet;
 use crate::engine::cosim;
 use crate::pipeline::Controller;
@@ -10,7 +10,7 @@ use crate::sim::{Pauses, Rig};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub(crate) type AmoledPlan = Controller<StreamPlan>;
+pub(crate) type AmoledPlan = Controller<VideoPlan>;
 
 pub(crate) fn plan_of(text: &str) -> AmoledPlan {
     let config = Config::parse(text).unwrap_or_else(|error| panic!("{error}"));

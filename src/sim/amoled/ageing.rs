@@ -1,9 +1,10 @@
 //! The panel ages, its cross-talk returns, and a table reloaded in mid-video cures it again.
 
+use super::light::delivered;
 use crate::config::{AmoledSetup, corrector_for};
 use crate::cores::control::standard::{STATUS, UPDATE_PENDING};
 use crate::cores::control::{RegisterPort, TableSet};
-use crate::cores::part::Part;
+use crate::cores::part::{History, Part};
 use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::panel::amoled::Panel;
 use crate::pipeline::Controller;
@@ -26,15 +27,18 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     let (renewed, tables) = renew(plan, stage, aged, &section.peak_codes)?;
     let renewed = plan.replacing(renewed);
     let picture = run.pictures[run.pictures.len() - 1].clone();
-    let [stale, reloaded] = [plan, &renewed].map(|plan| plan.apply(&picture, Some(&picture)));
+    let [stale, reloaded] = [plan, &renewed].map(|plan| plan.corrected(&picture, Some(&picture)));
 
     let beats = plan.common.format.frame_beats() as u64;
     let mut rig = run.rig(plan, beats * (RELOAD_FRAME + FRAMES_AFTER + 1) as u64)?;
     let (frames, reload_clocks) = reload_in_mid_video(plan, &mut rig, &picture, &tables)?;
     run.finish(rig, report)?;
-    let switch = frames.iter().skip(1).take_while(|frame| **frame == stale).count() + 1;
+    let is_of = |plan: &Controller, at: usize| {
+        frames[at] == plan.model(&picture, History { frames: at as u64, before: Some(&picture) })
+    };
+    let switch = (1..frames.len()).take_while(|at| is_of(plan, *at)).count() + 1;
     if switch <= RELOAD_FRAME
-        || frames[switch.min(frames.len() - 1)..].iter().any(|frame| *frame != reloaded)
+        || !(switch.min(frames.len() - 1)..frames.len()).all(|at| is_of(&renewed, at))
     {
         return Err(Error::failed("the frames around the reload differ from the integer model"));
     }
@@ -42,8 +46,8 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
     // What the corrector is asked to deliver is what leaves the stages before it.
     let wanted = plan.before_stage::<CrosstalkPlan>(&picture);
     let errors = |panel: &Panel, drive: &Frame| -> Vec<f64> {
-        let white = plan.output.white_code as f64;
-        let light = setup.delivered(panel, drive);
+        let white = setup.white_drive();
+        let light = delivered(panel, plan.stage(), &plan.levels(drive), drive);
         light
             .iter()
             .zip(&wanted.codes)
@@ -127,7 +131,7 @@ fn reload_in_mid_video(
 ) -> Result<(Vec<Frame>, u64)> {
     let format = plan.common.format;
     let beats = format.frame_beats() as u64;
-    let patience = 2 * (RELOAD_FRAME + FRAMES_AFTER) as u64 * beats + 300_000;
+    let patience = 2 * (RELOAD_FRAME + FRAMES_AFTER) as u64 * plan.exercise_clocks() + 300_000;
     let received = |rig: &Rig| rig.output.as_ref().map_or(0, |sink| sink.received);
     rig.video.repeat = true;
     rig.send(picture);

@@ -1,11 +1,15 @@
 //! `sim` for an active-matrix OLED panel: what the circuit's output does to the light.
 
 mod ageing;
-mod crosstalk;
-mod uniformity;
+mod errors;
+mod light;
 
 use super::{Rig, Run, Scenario, ShowFlat};
 use crate::config::AmoledSetup;
+use crate::cores::part::History;
+use crate::cores::stages::dither::DitherPlan;
+use crate::cores::stages::encode::EncodePlan;
+use crate::cores::stages::gamma::GammaPlan;
 use crate::cores::video::Packet;
 use crate::pipeline::Controller;
 use crate::report::{Picture, Report, gamma_coded};
@@ -25,8 +29,8 @@ impl Scenario for AmoledSetup {
         ageing::simulate(self, run, report)?;
         let schedule = run.schedule(plan.settling_frames());
         let frames = schedule.len() + plan.stored_frames();
-        let mut rig = run.rig(plan, (frames * plan.common.format.frame_beats()) as u64)?;
-        let corrected = clock_through(plan, &mut rig, &run.pictures, &schedule, None)?;
+        let mut rig = run.rig(plan, (frames * plan.output.frame_clocks()) as u64)?;
+        let (corrected, codes) = clock_through(plan, &mut rig, &run.pictures, &schedule, None)?;
         let clocks = rig.bench.clocks();
         let shown = match schedule.len() {
             1 => "1 frame".into(),
@@ -37,10 +41,9 @@ impl Scenario for AmoledSetup {
         run.finish(rig, report)?;
         let picture = &run.pictures[run.pictures.len() - 1];
 
-        let drive = plan.linear(picture);
-        let white = plan.output.white_code as u16;
-        let (before, after) = (self.light(&drive, false), self.light(&corrected, true));
-        let light = Light { before, after, target: self.target(&drive) };
+        let (before, after) =
+            (self.light(&plan.linear(picture), false), self.light(&corrected, true));
+        let light = Light { before, after, target: self.target(picture) };
 
         let bits = plan.common.input_bits as usize;
         let coded = |light: &[f64]| gamma_coded(light, picture, self.gamma, bits);
@@ -53,7 +56,7 @@ impl Scenario for AmoledSetup {
                 Picture::new("With correction", coded(&light.after), bits).saved_as("after.png"),
             ],
         );
-        crosstalk::report_errors(plan, &light, report);
+        errors::report(plan, &light, report);
         if plan.settling_frames() > 1 && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
             report.note(
                 "With `store = \"line\"` a frame is corrected from the one before, and the last \
@@ -61,13 +64,32 @@ impl Scenario for AmoledSetup {
             );
         }
         let full_scale = ((1u32 << plan.output.bits) - 1) as u16;
-        let saturated = corrected.codes.iter().filter(|code| **code == full_scale).count();
-        if saturated > 0 && full_scale > white {
+        let saturated = codes.codes.iter().filter(|code| **code == full_scale).count();
+        let white_level = plan.stage::<EncodePlan>().map(|encode| encode.response.white_level);
+        let (is_clipped, remedy) = match white_level {
+            Some(level) => (
+                plan.stage::<GammaPlan>().is_some_and(|gamma| {
+                    corrected
+                        .codes
+                        .iter()
+                        .any(|&drive| f64::from(drive) * level > 1.005 * gamma.white() as f64)
+                }),
+                "lower `output.white_level`",
+            ),
+            None => {
+                (i64::from(full_scale) > plan.output.white_code, "raise `output.headroom_bits`")
+            }
+        };
+        if saturated > 0 && is_clipped {
             report.warning(format!(
-                "{saturated} subpixels reached the largest output code; raise `output.headroom_bits`."
+                "{saturated} subpixels reached the largest output code; {remedy}."
             ));
         }
         report.data("saturated_subpixels", saturated);
+        if plan.stage::<DitherPlan>().is_some_and(|dither| dither.is_temporal) {
+            report
+                .note("The light is the mean over the dither's 16 frames, from the integer model.");
+        }
         if self.gains().is_some() {
             report.note(
                 "With [uniformity], errors are against the calibration's target at each grey.",
@@ -96,14 +118,14 @@ impl Scenario for AmoledSetup {
 }
 
 /// Sends the scheduled pictures after the frame `before`, holds every frame that comes out to the
-/// integer model, and returns the last.
+/// integer model, and returns the last: as corrected drive, and as it came out.
 fn clock_through<'a>(
     plan: &Controller,
     rig: &mut Rig,
     pictures: &'a [Frame],
     schedule: &[usize],
     mut before: Option<&'a Frame>,
-) -> Result<Frame> {
+) -> Result<(Frame, Frame)> {
     let format = plan.common.format;
     let beats = format.frame_beats() as u64;
     let packets: Vec<_> =
@@ -113,16 +135,18 @@ fn clock_through<'a>(
     let (mut last, mut due) = (None, rig.output.as_ref().map_or(0, |sink| sink.received));
     for picture in schedule.iter().map(|picture| &pictures[*picture]) {
         due += beats;
-        rig.run_until(3 * beats + 300_000, |rig| {
+        rig.run_until(plan.exercise_clocks() + 300_000, |rig| {
             rig.output.as_ref().is_none_or(|sink| sink.received >= due)
         })?;
-        let expected = plan.apply(picture, before.replace(picture));
+        let history = History { frames: due / beats - 1, before: before.replace(picture) };
+        let expected = plan.model(picture, history);
         let packet = rig.output.as_mut().and_then(|sink| sink.packets.pop());
         if packet.and_then(|packet| packet.to_frame(format)).as_ref() != Some(&expected) {
             let frame = due / beats;
             return Err(Error::failed(format!("frame {frame} differs from the integer model")));
         }
-        last = Some(expected);
+        last = Some((picture, history.before, expected));
     }
-    last.ok_or(Error::input("there is no frame to show"))
+    let (picture, before, codes) = last.ok_or(Error::input("there is no frame to show"))?;
+    Ok((plan.corrected(picture, before), codes))
 }

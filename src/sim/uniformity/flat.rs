@@ -2,8 +2,10 @@
 
 use super::MeasuredPanel;
 use crate::Frame;
+use crate::cores::stages::gamma::GammaPlan;
 use crate::cores::stages::uniformity::UniformityPlan;
 use crate::fit::gains::Level;
+use crate::pipeline::Controller;
 
 /// Each subpixel's light at one grey, in any unit, without and with the correction.
 pub(crate) struct Flat {
@@ -12,15 +14,24 @@ pub(crate) struct Flat {
 }
 
 impl Flat {
-    /// What the integer model of `plan` gives on `panel`, in the unit of the measurements.
-    pub fn predicted(panel: &MeasuredPanel, plan: &UniformityPlan, level: &Level) -> Self {
+    /// What the integer model of `plan` gives on `panel` through the output of `controller`, in the unit of the
+    /// measurements.
+    pub fn predicted(
+        controller: &Controller,
+        panel: &MeasuredPanel,
+        plan: &UniformityPlan,
+        level: &Level,
+    ) -> Self {
         let format = plan.layout.format;
         let drive = Frame::from_fn(format.columns, format.rows, format.channels, |_, _, _| {
             level.drive as u16
         });
+        let white = controller.stage::<GammaPlan>().map_or(1, GammaPlan::white) as f64;
+        let luminance =
+            |drive: &Frame, plan| panel.luminance(&controller.levels(drive), white, plan);
         Self {
-            before: panel.luminance(&drive, None),
-            after: panel.luminance(&plan.correct(&drive), Some(plan)),
+            before: luminance(&drive, None),
+            after: luminance(&plan.correct(&drive), Some(plan)),
         }
     }
 }

@@ -25,7 +25,9 @@ pub(crate) fn report(setup: &dyn Scenario, run: &mut Run, report: &mut Report) -
     }
     let panel = MeasuredPanel::of(fitted);
     report.note("The evenness of flat greys is predicted from the tables, not simulated.");
-    describe(report, fitted, |level| Ok(Flat::predicted(&panel, &fitted.plan, level)))
+    describe(report, fitted, |level| {
+        Ok(Flat::predicted(setup.controller(), &panel, &fitted.plan, level))
+    })
 }
 
 /// The panel of a calibration, with every measured level, calibrated or not. If nothing was
@@ -81,12 +83,13 @@ impl<'a> MeasuredPanel<'a> {
         drive.codes.iter().enumerate().map(efficiency).collect()
     }
 
-    /// Each subpixel's luminance at `drive`, in the unit of the measurements.
-    fn luminance(&self, drive: &Frame, plan: Option<&UniformityPlan>) -> Vec<f64> {
-        let luminance = |(at, &code): (usize, &u16)| {
-            let nominal = f64::from(code) * self.channels[at % drive.channels].nominal_per_code();
-            nominal * self.efficiency_at(at, code.into(), plan)
+    /// Each subpixel's luminance at `levels` of the drive `white`, in the unit of the measurements.
+    fn luminance(&self, levels: &[f64], white: f64, plan: Option<&UniformityPlan>) -> Vec<f64> {
+        let luminance = |(at, level): (usize, &f64)| {
+            let nominal =
+                level * white * self.channels[at % self.channels.len()].nominal_per_code();
+            nominal * self.efficiency_at(at, level * white, plan)
         };
-        drive.codes.par_iter().enumerate().map(luminance).collect()
+        levels.par_iter().enumerate().map(luminance).collect()
     }
 }

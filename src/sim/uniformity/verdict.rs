@@ -22,11 +22,13 @@ pub(crate) fn calibrate(setup: &dyn Setup, report: &mut Report) -> Result<Verdic
         return Ok(Verdict::NothingMeasured);
     };
     let panel = MeasuredPanel::of(calibration);
-    describe(report, calibration, |level| Ok(Flat::predicted(&panel, &calibration.plan, level)))?;
+    describe(report, calibration, |level| {
+        Ok(Flat::predicted(controller, &panel, &calibration.plan, level))
+    })?;
     attach_stream(report, "", &calibration.plan);
     let mut trials = Vec::new();
     for application in &calibration.applications {
-        let (trial, plan) = Trial::hold(calibration, application);
+        let (trial, plan) = Trial::hold(controller, calibration, application);
         if trial.qualifies() {
             let folder = format!("applications/{}/", application.name);
             let text = tables::to_text(&tables_with(controller, &plan));
@@ -72,7 +74,11 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     /// Calibrates the panel for `application` and judges the result, which it also gives.
-    fn hold(calibration: &FittedGains, application: &'a Application) -> (Self, UniformityPlan) {
+    fn hold(
+        controller: &Controller,
+        calibration: &FittedGains,
+        application: &'a Application,
+    ) -> (Self, UniformityPlan) {
         let (survey, panel) = (&calibration.survey, MeasuredPanel::of(calibration));
         let UniformityPlan { layout, bypass, .. } = &calibration.plan;
         let (tables, Findings { targets, .. }) = survey.calibrate(layout, &application.policy);
@@ -82,7 +88,7 @@ impl<'a> Trial<'a> {
         let (mut spread, mut calibrated) = (0.0f64, 0);
         for level in &survey.levels {
             if level.code >= application.from_level {
-                let light = Flat::predicted(&panel, &plan, level).after;
+                let light = Flat::predicted(controller, &panel, &plan, level).after;
                 spread = spread.max(level.with_error(Evenness::of(&light, level).spread));
                 for (at, is_faulty) in
                     is_faulty.iter_mut().enumerate().filter(|_| level.is_calibrated)

@@ -54,6 +54,9 @@ pub(crate) struct CrosstalkSettings {
     pub(crate) output_bits: u32,
     /// Whether the table can be reloaded. Its format then leaves room for other device values.
     pub(crate) reloadable: bool,
+    /// The correction need only be right to within 2 to this power of codes, which is at most 3.
+    /// That keeps the multipliers narrow where the drive is far finer than the output.
+    pub(crate) coarse_bits: u32,
 }
 
 /// `R · λ / (1 + λ/μ)`: the current a pixel loses for each unit of current in one segment of the
@@ -126,6 +129,10 @@ impl CrosstalkSettings {
         1 + if self.is_mirror() { shared.max(own) } else { shared }
     }
 
+    pub(super) fn guard_bits(&self) -> u32 {
+        GUARD_BITS - self.coarse_bits
+    }
+
     pub(super) fn is_mirror(&self) -> bool {
         matches!(self.addressing, Addressing::Mirror { .. })
     }
@@ -162,7 +169,7 @@ impl CrosstalkPlan {
         let (layout, tables) = table::choose(&settings, &needed)?;
 
         let drive_bits = width_of(settings.peak);
-        let precision = layout.correction_bits + GUARD_BITS;
+        let precision = layout.correction_bits + settings.guard_bits();
         let scale = precision as i32 - drop_bits;
         let row_bits = width_of(rows) as i32;
         let (total_scale, largest_total) = match settings.feed {
@@ -206,6 +213,6 @@ impl CrosstalkPlan {
 
     /// Bits to drop from sensitivity × drop, to leave half output codes.
     pub(super) fn product_shift(&self) -> u32 {
-        self.precision + GUARD_BITS - 1
+        self.precision + self.settings.guard_bits() - 1
     }
 }

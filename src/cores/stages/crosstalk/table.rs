@@ -31,9 +31,10 @@ pub(super) fn choose(
     needed: &[Vec<f64>],
 ) -> Result<(Layout, Vec<Vec<i64>>)> {
     let drive_bits = width_of(settings.peak);
+    let coarse = f64::from(1 << settings.coarse_bits);
     // A reloadable table's layout must not follow the device values, so it starts generous.
     let (least, most, least_correction_bits) = match settings.reloadable {
-        true => (10, width_of(Table::SMALL - 1), drive_bits),
+        true => (10, width_of(Table::SMALL - 1), drive_bits - settings.coarse_bits),
         false => (6, drive_bits, 1),
     };
     let direct = (least..=10).filter(|_| !settings.reloadable || drive_bits <= 10);
@@ -45,11 +46,12 @@ pub(super) fn choose(
         let fill = |needed: &Vec<f64>| entries(needed, drive_bits, index_bits, relative);
         let (entries, errors): (Vec<_>, Vec<_>) = needed.iter().map(fill).unzip();
         let correction_bits = width_of((largest(&entries) + 0.5) as u64).max(least_correction_bits);
-        if errors.iter().all(|error| *error <= ALLOWED_ERROR)
+        if errors.iter().all(|error| *error <= ALLOWED_ERROR * coarse)
             && correction_bits <= drive_bits + MOST_EXTRA_BITS
         {
-            let fixed =
-                |entries: &Vec<f64>| entries.iter().map(|e| (e * UNIT).round() as i64).collect();
+            let fixed = |entries: &Vec<f64>| {
+                entries.iter().map(|e| (e * UNIT / coarse).round() as i64).collect()
+            };
             let layout = Layout { index_bits, relative, correction_bits };
             return Ok((layout, entries.iter().map(fixed).collect()));
         }

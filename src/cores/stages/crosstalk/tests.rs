@@ -17,6 +17,7 @@ fn devices(ohms: f64, white: i64) -> impl Fn(usize, i64) -> f64 {
 
 fn settings(rows: usize, bits: u32, addressing: Addressing, feed: Feed) -> CrosstalkSettings {
     CrosstalkSettings {
+        coarse_bits: 0,
         format: VideoFormat { columns: 8, rows, channels: 1, pixels_per_clock: 1 },
         addressing,
         feed,

@@ -1,8 +1,10 @@
 //! How far the light is from the target, without and with correction.
 
 use super::Light;
-use crate::cores::outputs::stream::StreamPlan;
+use crate::cores::outputs::video::VideoPlan;
 use crate::cores::stages::crosstalk::CrosstalkPlan;
+use crate::cores::stages::dither::DitherPlan;
+use crate::cores::stages::encode::{EncodePlan, Response};
 use crate::pipeline::Controller;
 use crate::report::{Map, Plot, Report, readable};
 
@@ -19,31 +21,45 @@ fn root_mean_square(errors: &[f32]) -> f64 {
     (errors.iter().map(|error| f64::from(*error).powi(2)).sum::<f64>() / errors.len() as f64).sqrt()
 }
 
-pub(super) fn report_errors(plan: &Controller<StreamPlan>, light: &Light, report: &mut Report) {
+pub(super) fn report(plan: &Controller<VideoPlan>, light: &Light, report: &mut Report) {
     let format = plan.common.format;
     let [before, after] = [&light.before, &light.after].map(|shown| errors(shown, &light.target));
     let [peak_before, peak_after] =
         [&before, &after].map(|errors| f64::from(largest(errors).abs()));
-    let one_code = 100.0 / plan.output.white_code as f64;
+    let one_code = match plan.stage::<EncodePlan>().map(|encode| &encode.response) {
+        Some(Response { lights, white_level }) => {
+            let white = (plan.output.white_code as usize).max(1);
+            100.0 * (lights[0][white] - lights[0][white - 1]) / white_level
+        }
+        None => 100.0 / plan.output.white_code as f64,
+    };
+    let one_step =
+        one_code / plan.stage::<DitherPlan>().map_or(1.0, |dither| dither.period() as f64);
     let [rms_before, rms_after] = [&before, &after].map(|errors| root_mean_square(errors));
     report.comparison("peak_error_percent", "Peak error", "% of white", peak_before, peak_after);
     report.comparison(
         "peak_error_codes",
-        "Peak error",
-        "output codes",
+        "The same in steps of the output",
+        "codes",
         peak_before / one_code,
         peak_after / one_code,
     );
     report.comparison("rms_error_percent", "RMS error", "% of white", rms_before, rms_after);
     report.data("white_code", plan.output.white_code);
     if plan.stage::<CrosstalkPlan>().is_some() {
-        report.data("worth_correcting", peak_before >= one_code);
-        if peak_before < one_code {
+        report.data("worth_correcting", peak_before >= one_step);
+        if peak_before < one_step {
             report.note(format!(
                 "Correction is not worth having on this picture: the fault is {} % of white, less \
-                 than one output code ({} %).",
+                 than one step of the output ({} %).",
                 readable(peak_before),
-                readable(one_code)
+                readable(one_step)
+            ));
+        } else if peak_before < 2.0 * one_step {
+            report.warning(format!(
+                "The output's step of {} % of white is too coarse for this fault; give it more \
+                 bits, or set `output.dither`.",
+                readable(one_step)
             ));
         }
     }
@@ -53,7 +69,9 @@ pub(super) fn report_errors(plan: &Controller<StreamPlan>, light: &Light, report
     };
     let maps = [map("Without correction", &before), map("With correction", &after)];
     report.maps("Error in the light", "% of white", maps);
-    report.paragraph("Each pixel shows its worst colour. The target is the gamma table's output.");
+    report.paragraph(
+        "Each pixel shows its worst colour. The target is the ideal light of the input's code.",
+    );
 
     let worst = before.iter().position(|error| f64::from(error.abs()) == peak_before).unwrap_or(0);
     let electrode = worst % format.electrodes();
