@@ -216,6 +216,10 @@ impl Check<'_> {
             if index == 0 && vector.is_port() && vector.shape.role == Role::Input {
                 self.input(net, way, end)?;
             }
+            // A clock that a PLL makes carries no data from the oscillator.
+            if matches!(module.body, Body::Leaf(_)) && vector.name.full.ends_with("clock") {
+                continue;
+            }
             if way == Way::Wired && !module.nets[net].value.as_ref().is_none_or(is_wiring) {
                 way = Way::Gated;
             }
