@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_FRAMES))]
     frames: Option<u64>,
     /// What clocks the circuit
-    #[arg(long, value_enum, default_value = "rust")]
+    #[arg(long, value_enum, default_value = "compiled")]
     engine: Engine,
     /// Also write wave.vcd, and wave.gtkw to open it in GTKWave
     #[arg(long)]

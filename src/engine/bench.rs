@@ -2,6 +2,7 @@
 
 use super::Waveform;
 use super::clocks::{ACLK, Edges, Timetable};
+use super::compiled::CompiledEngine;
 use super::rust::RustEngine;
 use super::verilator::VerilatorEngine;
 use crate::hdl::AsBlock;
@@ -34,6 +35,8 @@ pub(crate) enum Edge {
 /// A cycle is one of `aclk`. Other clocks run alongside: see [`Bench::cycle_with`].
 pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
     rust: RustEngine<B>,
+    /// With one of these, the structs are not clocked.
+    compiled: Option<CompiledEngine>,
     verilator: Option<VerilatorEngine>,
     timetable: Timetable,
     /// Every port but the clocks.
@@ -63,6 +66,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         let timetable = Timetable::new(&rust.netlist.clocks);
         Ok(Self {
             rust,
+            compiled: None,
             verilator: None,
             timetable,
             ports,
@@ -73,6 +77,16 @@ impl<B: AsBlock + ?Sized> Bench<B> {
             #[cfg(test)]
             witness: Default::default(),
         })
+    }
+
+    /// From the first clock, runs the netlist as machine code instead of the Rust, and says whether
+    /// it could. Call it after any [`Bench::trace`].
+    pub(crate) fn compile(&mut self) -> bool {
+        let mut start = Vec::new();
+        crate::hdl::sample((*self.rust.block).as_block(), &mut start);
+        let shows_all = self.waveform.is_some();
+        self.compiled = CompiledEngine::new(&self.rust.netlist, &start, self.pins.len(), shows_all);
+        self.compiled.is_some()
     }
 
     /// From the first clock, runs the generated Verilog in Verilator instead of the Rust.
@@ -209,9 +223,11 @@ impl<B: AsBlock + ?Sized> Bench<B> {
 
     fn edge(&mut self, edges: Edges) {
         let mut waveform = self.waveform.as_mut().filter(|waveform| waveform.covers(self.clocks));
-        match &mut self.verilator {
-            Some(verilator) => verilator.edge(&mut self.pins, edges),
-            None => self.rust.edge(&mut self.pins, edges, waveform.as_mut().map(|w| w.samples())),
+        let samples = waveform.as_mut().map(|waveform| waveform.samples());
+        match (&mut self.compiled, &mut self.verilator) {
+            (Some(compiled), _) => compiled.edge(&mut self.pins, edges, samples),
+            (_, Some(verilator)) => verilator.edge(&mut self.pins, edges),
+            _ => self.rust.edge(&mut self.pins, edges, samples),
         }
         if let Some(waveform) = waveform {
             waveform.edge(self.clocks, edges, &self.timetable, &self.pins);
@@ -251,6 +267,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
             self.witness.is_tracing = self.waveform.is_none();
             if self.witness.is_tracing {
                 self.trace(waveform).unwrap();
+                assert!(self.compiled.is_none() || self.compile());
             }
         }
         self.witness.clock(self.clocks);

@@ -1,5 +1,6 @@
-//! When each of a design's clocks rises.
+//! When each of a design's clocks rises, and when it is in a reset.
 
+use crate::hdl::Phase;
 use crate::hdl::netlist::Domain;
 
 /// The ticks in a period of `aclk`. Every number up to 16 divides it, so that a clock at a whole
@@ -64,4 +65,48 @@ impl Timetable {
 
 fn period(rate: f64) -> u64 {
     (PERIOD as f64 / rate.clamp(1e-6, 1e3)).round() as u64
+}
+
+/// The registers in the synchroniser of another clock's reset.
+const RESET_STAGES: u8 = 2;
+
+/// Does what the reset synchronisers in the top module's Verilog do.
+pub(super) struct Resets {
+    /// Whether the last edge of `aclk` saw the reset.
+    resetting: bool,
+    /// For each clock, the edges for which its reset still lasts.
+    left: Vec<u8>,
+    /// What the latest edge does to the registers of each clock.
+    pub(super) phases: Vec<(&'static str, Phase)>,
+}
+
+impl Resets {
+    pub(super) fn new(clocks: &[Domain]) -> Self {
+        let phases = clocks.iter().map(|clock| (clock.name, Phase::Settle)).collect();
+        Self { resetting: true, left: vec![RESET_STAGES; clocks.len()], phases }
+    }
+
+    /// Moves on to `edges`, at which `aresetn` is `running`.
+    #[inline]
+    pub(super) fn advance(&mut self, edges: Edges, running: bool) {
+        let was_resetting = self.resetting;
+        self.phases[0].1 = Phase::Settle;
+        if edges & ACLK != 0 {
+            self.phases[0].1 = if running { Phase::Edge } else { Phase::ResetEdge };
+            self.resetting = !running;
+        }
+        for (clock, left) in self.left.iter_mut().enumerate().skip(1) {
+            let rises = edges >> clock & 1 != 0;
+            self.phases[clock].1 = match (rises, self.resetting || *left > 0) {
+                (true, true) => Phase::ResetEdge,
+                (true, false) => Phase::Edge,
+                (false, true) => Phase::Clear,
+                (false, false) => Phase::Settle,
+            };
+            *left = match self.resetting || was_resetting {
+                true => RESET_STAGES,
+                false => left.saturating_sub(rises.into()),
+            };
+        }
+    }
 }

@@ -3,6 +3,7 @@
 
 mod bench;
 mod clocks;
+mod compiled;
 pub(crate) mod cosim;
 mod rust;
 #[cfg(test)]

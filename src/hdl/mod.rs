@@ -80,6 +80,7 @@ pub(crate) use edge_only::skimming;
 pub(crate) use inspect::{MemoryShape, Role, Shape, sample};
 pub(crate) use keywords::is_keyword;
 pub(crate) use prelude::*;
+pub(crate) use signal::GARBAGE;
 pub(crate) use value::MAX_WIDTH;
 // For the macros.
 #[doc(hidden)]

@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 
 /// What a register without a reset, or a memory word never written, holds in simulation. It is
 /// not 0, so that logic which relies on such a value disagrees with its model.
-pub(super) const GARBAGE: i64 = 0x2D6B_5A4D_B6A5_69B5;
+pub(crate) const GARBAGE: i64 = 0x2D6B_5A4D_B6A5_69B5;
 
 /// Marks what a [`Signal`] is to its block.
 pub trait Kind: Clone + 'static {

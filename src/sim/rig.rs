@@ -37,7 +37,14 @@ impl Rig {
         Self::on(Bench::boxed(controller.block(), &controller.common.name)?, controller)
     }
 
-    /// The same, with every clock recorded for a test bench.
+    /// The same as machine code, where that is possible.
+    pub(crate) fn compiled(controller: &Controller) -> Result<Self> {
+        let mut bench = Bench::boxed(controller.block(), &controller.common.name)?;
+        bench.compile();
+        Self::on(bench, controller)
+    }
+
+    /// The controller in the Rust engine, with every clock recorded for a test bench.
     pub(crate) fn recorded(controller: &Controller) -> Result<Self> {
         let mut bench = Bench::boxed(controller.block(), &controller.common.name)?;
         bench.record();

@@ -15,9 +15,11 @@ use std::ops::Range;
 /// What clocks the circuit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Engine {
-    /// The Rust structs themselves; needs nothing else
+    /// The circuit, compiled to machine code as the command starts; needs nothing else
+    Compiled,
+    /// The Rust structs themselves; far slower
     Rust,
-    /// The generated Verilog, compiled once and cached; faster on big panels
+    /// The generated Verilog, built once by Verilator and cached
     Verilator,
 }
 
@@ -87,6 +89,9 @@ impl Run<'_> {
             let path = self.folder.path("wave.vcd")?;
             let file = std::fs::File::create(&path).map_err(|cause| Error::file(&path, cause))?;
             bench.trace(Waveform::new(file, controller.clock_mhz(), window))?;
+        }
+        if self.engine == Engine::Compiled {
+            bench.compile();
         }
         let mut rig = Rig::on(bench, controller)?;
         rig.start(controller)?;

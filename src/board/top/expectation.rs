@@ -63,7 +63,7 @@ fn sample(bench: &Bench, outputs: &[(Pin, u32)]) -> impl Iterator<Item = (i64, u
 /// Every output on every clock from the reset, to the end of the first refresh with any drive.
 fn of_pins(controller: &Controller, panel: &PanelPorts) -> Result<(Expected, String)> {
     let common = &controller.common;
-    let mut rig = Rig::new(controller)?;
+    let mut rig = Rig::compiled(controller)?;
     let outputs = output_pins(&rig.bench, panel)?;
     let columns = controller.output.drive_pins().iter().map(|name| rig.bench.pin(name));
     let (columns, frame_start) =

@@ -5,7 +5,7 @@ use crate::hdl::width_of;
 use std::rc::Rc;
 
 /// An operator with two operands. On flags, `And`, `Or` and `Xor` are the logical ones.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Add,
     Sub,

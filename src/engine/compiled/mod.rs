@@ -1,0 +1,197 @@
+//! Compiles a netlist to machine code in this process, and clocks that.
+//!
+//! ```text
+//! netlist ─► graph ─► tasks ─► code
+//! ```
+//!
+//! An edge runs the wires' tasks, then those of the registers and the memories, and then gives the
+//! registers their values. A task sleeps until a word that it reads changes.
+
+mod code;
+mod graph;
+mod tasks;
+
+use super::clocks::{Edges, Resets};
+use crate::hdl::netlist::Netlist;
+use crate::hdl::{GARBAGE, Phase};
+use code::Code;
+use graph::{Entry, Graph, Memory, Slot};
+use std::ops::Range;
+use tasks::{Readers, Tasks, WORD};
+
+pub(super) struct CompiledEngine {
+    code: Code,
+    graph: Graph,
+    readers: Vec<Readers>,
+    /// The first task of registers, and the first memory's bit after them.
+    first_clocked: usize,
+    first_memory: usize,
+    /// For each clock, the bits of its registers' tasks.
+    on_clock: Vec<Vec<u64>>,
+    /// The tasks that have worked out their registers' next values.
+    due: Vec<usize>,
+    /// Each memory's words, lane after lane. Allocated on its first use.
+    stored: Vec<Vec<i64>>,
+    outputs: Vec<Range<usize>>,
+    resets: Resets,
+    /// For each clock, whether a reset has cleared its registers since their last edge.
+    cleared: Vec<bool>,
+    samples: usize,
+}
+
+impl CompiledEngine {
+    /// `start` has every signal's first value, and the design has this many `pins`. With
+    /// `shows_all`, [`CompiledEngine::edge`] can give every signal. None if it cannot be compiled.
+    pub(super) fn new(
+        netlist: &Netlist,
+        start: &[i64],
+        pins: usize,
+        shows_all: bool,
+    ) -> Option<Self> {
+        let mut graph = Graph::of(netlist, start, shows_all)?;
+        let tasks = Tasks::of(&mut graph);
+        let mut code = Code::new(&graph, &tasks)?;
+        let (first_memory, awake) = (tasks.all.len(), code.state().1);
+        let mut on_clock = vec![vec![0; awake.len()]; netlist.clocks.len()];
+        for (index, task) in tasks.all.iter().enumerate() {
+            task.edge
+                .iter()
+                .for_each(|(clock, _)| on_clock[*clock][index / WORD] |= 1 << (index % WORD));
+        }
+        (0..first_memory + graph.memories.len())
+            .for_each(|bit| awake[bit / WORD] |= 1 << (bit % WORD));
+        let inputs = || graph.inputs.iter().map(|input| input.slot);
+        let starts = [0].into_iter().chain(inputs().map(|slot| slot + 1));
+        let outputs = starts.zip(inputs().chain([pins])).map(|(start, end)| start..end);
+        Some(Self {
+            code,
+            first_clocked: tasks.first_clocked,
+            first_memory,
+            readers: tasks.readers,
+            on_clock,
+            due: Vec::new(),
+            stored: vec![Vec::new(); graph.memories.len()],
+            outputs: outputs.filter(|pins| !pins.is_empty()).collect(),
+            resets: Resets::new(&netlist.clocks),
+            cleared: vec![false; netlist.clocks.len()],
+            samples: start.len(),
+            graph,
+        })
+    }
+
+    /// One edge: takes the inputs from `pins`, and leaves there the outputs as they are just
+    /// before the edge. With `samples`, also reads every signal of the design at that moment.
+    pub(super) fn edge(&mut self, pins: &mut [i64], edges: Edges, samples: Option<&mut Vec<i64>>) {
+        for input in &self.graph.inputs {
+            set(self.code.state(), &self.readers, input.slot, input.cut(pins[input.slot]));
+        }
+        self.settle();
+        let words = self.code.state().0;
+        self.outputs
+            .iter()
+            .for_each(|range| pins[range.clone()].copy_from_slice(&words[range.clone()]));
+        if let Some((samples, first)) = samples.zip(self.graph.samples) {
+            words[first..][..self.samples].clone_into(samples);
+        }
+
+        self.resets.advance(edges, words[self.graph.running] != 0);
+        for (slot, (_, phase)) in self.graph.resets.iter().zip(&self.resets.phases) {
+            if matches!(phase, Phase::Edge | Phase::ResetEdge) {
+                set(self.code.state(), &self.readers, *slot, (*phase == Phase::ResetEdge).into());
+            }
+        }
+        self.settle();
+        for clock in (0..self.on_clock.len()).filter(|clock| edges >> clock & 1 != 0) {
+            self.cleared[clock] = false;
+            for word in self.first_clocked / WORD..self.first_memory.div_ceil(WORD) {
+                let awake = &mut self.code.state().1[word];
+                let mut bits = *awake & self.on_clock[clock][word];
+                *awake &= !bits;
+                while bits != 0 {
+                    let task = word * WORD + bits.trailing_zeros() as usize;
+                    bits &= bits - 1;
+                    self.code.run(task, 0);
+                    self.due.push(task);
+                }
+            }
+        }
+        self.clock_memories(edges);
+        self.due.drain(..).for_each(|task| self.code.run(task, 1));
+        self.clear();
+    }
+
+    /// Brings the wires up to date.
+    fn settle(&mut self) {
+        for word in 0..self.first_clocked / WORD {
+            while let awake @ 1.. = &mut self.code.state().1[word] {
+                let task = word * WORD + awake.trailing_zeros() as usize;
+                *awake &= *awake - 1;
+                self.code.run(task, 0);
+            }
+        }
+    }
+
+    /// Does what [`crate::hdl::Ram`] does.
+    fn clock_memories(&mut self, edges: Edges) {
+        let (words, awake) = self.code.state();
+        for ((memory, stored), bit) in
+            self.graph.memories.iter().zip(&mut self.stored).zip(self.first_memory..)
+        {
+            if awake[bit / WORD] >> (bit % WORD) & 1 == 0 {
+                continue;
+            }
+            let Memory { depth, read_clock, write_clock, ports, ref data, .. } = *memory;
+            let (read_at, write_at) = (words[ports + 1] as usize, words[ports + 3] as usize);
+            let reads = edges >> read_clock & 1 != 0 && words[ports] != 0;
+            let writes = edges >> write_clock & 1 != 0 && words[ports + 2] != 0;
+            if (reads || writes) && stored.is_empty() {
+                *stored = memory.contents.to_vec();
+                stored.resize(depth * data.len(), GARBAGE);
+            }
+            if reads {
+                let is_known = read_at < depth && !(writes && read_at == write_at);
+                for (lane, entry) in data.iter().enumerate() {
+                    let value =
+                        if is_known { stored[read_at * data.len() + lane] } else { GARBAGE };
+                    set((words, awake), &self.readers, entry.slot, Entry::cut(*entry, value));
+                }
+            }
+            if writes && write_at < depth {
+                stored[write_at * data.len()..][..data.len()]
+                    .copy_from_slice(&words[ports + 4..][..data.len()]);
+            }
+            // With one clock and no write, the next edge would do the same again.
+            let rests = read_clock == write_clock && edges >> read_clock & 1 != 0 && !writes;
+            awake[bit / WORD] &= !(u64::from(rests) << (bit % WORD));
+        }
+    }
+
+    /// Resets the registers of the clocks that are in a reset and had no edge.
+    fn clear(&mut self) {
+        for (clock, (_, phase)) in self.resets.phases.iter().enumerate() {
+            if *phase == Phase::Clear && !std::mem::replace(&mut self.cleared[clock], true) {
+                let (words, awake) = self.code.state();
+                for register in
+                    self.graph.registers.iter().filter(|register| register.clock == clock)
+                {
+                    register
+                        .reset
+                        .into_iter()
+                        .for_each(|value| set((words, awake), &self.readers, register.slot, value));
+                }
+                awake
+                    .iter_mut()
+                    .zip(&self.on_clock[clock])
+                    .for_each(|(awake, bits)| *awake |= bits);
+            }
+        }
+    }
+}
+
+/// Sets a slot from outside the code, and wakes its readers if that changes it.
+#[inline]
+fn set((words, awake): (&mut [i64], &mut [u64]), readers: &[Readers], slot: Slot, value: i64) {
+    if std::mem::replace(&mut words[slot], value) != value {
+        readers[slot].iter().for_each(|(word, bits)| awake[*word] |= bits);
+    }
+}
