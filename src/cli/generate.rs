@@ -7,7 +7,7 @@ use crate::config::Config;
 use crate::cores::control::TableSet;
 use crate::formats::output::OutputFolder;
 use crate::formats::tables;
-use crate::sim::exercise;
+use crate::sim::Exercise;
 use crate::verilog::{Sources, package, registers, timing};
 use std::path::PathBuf;
 
@@ -26,8 +26,8 @@ pub(super) struct Arguments {
     /// path of a board file
     #[arg(long, value_name = "NAME")]
     board: Option<String>,
-    /// The length of the test bench [default: a few frames, or as much as stays small]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=50_000_000))]
+    /// The length of the test bench [default: a few whole frames, unless the design is huge]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000_000))]
     bench_clocks: Option<u64>,
     /// Put the contents of large memories in .hex files, which the Verilog reads with $readmemh
     #[arg(long)]
@@ -44,15 +44,14 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         synth::write_board(&BoardPlan::new(config, Board::named(board)?)?, &folder, "board/")?;
     }
 
-    let (rig, complete) = exercise(controller, arguments.bench_clocks)?;
+    let exercise = Exercise::run(controller, arguments.bench_clocks, true)?;
+    let (rig, complete) = (&exercise.rig, exercise.stimulus.is_complete);
     let print = if arguments.memory_files { Sources::with_memory_files } else { Sources::of };
     let settings = config.document.settings();
     let sources = print(rig.bench.netlist()).made_from(&settings);
     sources.write_to(folder.staging())?;
     let bench_file = package::test_bench_file(&sources);
-    if let Some(recording) = rig.bench.recording() {
-        folder.write(&bench_file, recording.test_bench(name, &[]))?;
-    }
+    folder.write(&bench_file, exercise.test_bench(&sources))?;
     folder.write(
         "manifest.json",
         format!("{:#}\n", package::manifest(&sources, controller, &settings)),
@@ -86,7 +85,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     if !complete {
         let clocks = controller.exercise_clocks();
         say(format!(
-            "  note: the test bench stops early to stay small; whole frames take {clocks} clocks (see `--bench-clocks`)"
+            "  note: the test bench stops early; whole frames take {clocks} clocks (see `--bench-clocks`)"
         ));
     }
     Ok(())

@@ -72,8 +72,11 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
 
     let colour = if format.channels == 1 { "monochrome" } else { "RGB" };
     let mut report = Report::new(format!(
-        "{}: {}, {}×{} {colour}",
-        common.name, common.kind, format.columns, format.rows
+        "Simulation of {}, for a {}×{} {colour} {} panel",
+        common.name,
+        format.columns,
+        format.rows,
+        common.kind.to_uppercase()
     ));
     let mut pictures = Vec::new();
     for path in &arguments.images {
@@ -99,6 +102,8 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
     let waveform = arguments.vcd_window.clone().or(arguments.vcd.then_some(0..u64::MAX));
     let mut run = Run { pictures, frames, engine: arguments.engine, waveform, folder: &folder };
     config.simulate(&mut run, &mut report)?;
+    report.conclude();
+    report.settings(config.document.settings());
     report.write(&folder)?;
     folder.commit()?;
     say(report.terminal());

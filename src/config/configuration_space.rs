@@ -8,7 +8,7 @@ use crate::Error;
 use crate::engine::cosim;
 use crate::formats::output::OutputFolder;
 use crate::report::Report;
-use crate::sim::{Engine, Run, exercise, test_card};
+use crate::sim::{Engine, Exercise, Run, test_card};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -66,6 +66,10 @@ fn draw(seed: u64) -> (Keys, usize) {
         let size = [1, 2, 3, 4, 5, 7, 8, 9, 16, 17].choose(&mut random).unwrap();
         keys.insert(side.into(), size.to_string());
     }
+    if random.gen_bool(0.2) {
+        let side = ["panel.columns", "panel.rows"].choose(&mut random).unwrap();
+        keys.insert((*side).into(), [63, 130, 256].choose(&mut random).unwrap().to_string());
+    }
     let mut refusals = 0;
     let mut attempt = |keys: &mut Keys, additions: &[(&str, &str)]| {
         let mut trial = keys.clone();
@@ -96,14 +100,25 @@ fn draw(seed: u64) -> (Keys, usize) {
 fn check(keys: &Keys) {
     let config = Config::parse(&text(keys)).unwrap();
     let controller = config.controller();
-    let (rig, _) = exercise(controller, Some(controller.exercise_clocks().min(2500))).unwrap();
-    cosim::check(&rig.bench);
+    let clocks = Some(controller.exercise_clocks().min(2500));
+    let [structs, compiled] =
+        [false, true].map(|is| Exercise::run(controller, clocks, is).unwrap());
+    let (bench, sources) = (&structs.rig.bench, structs.rig.bench.sources());
+    let text = structs.test_bench(&sources);
+    assert!(text == compiled.test_bench(&sources), "the engines differ");
+    let passed = cosim::run_bench(&sources, &text, bench.clocks()).and(cosim::lint(&sources));
+    passed.unwrap_or_else(|error| panic!("{error}"));
     if controller.exercise_clocks() < 20_000 {
         let scratch = tempfile::tempdir().unwrap();
         let folder = OutputFolder::create(&scratch.path().join("out")).unwrap();
         let pictures = vec![test_card(&controller.common)];
-        let mut run =
-            Run { pictures, frames: None, engine: Engine::Rust, waveform: None, folder: &folder };
+        let mut run = Run {
+            pictures,
+            frames: None,
+            engine: Engine::Compiled,
+            waveform: None,
+            folder: &folder,
+        };
         let mut report = Report::new("drawn");
         match config.simulate(&mut run, &mut report) {
             Ok(()) => report.write(&folder).unwrap(),

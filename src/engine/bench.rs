@@ -7,7 +7,7 @@ use super::rust::RustEngine;
 use super::verilator::VerilatorEngine;
 use crate::hdl::AsBlock;
 use crate::hdl::netlist::Netlist;
-use crate::verilog::{Port, Recording, Sources};
+use crate::verilog::{Digest, Port, Recording, Sources};
 use crate::{Error, Result};
 
 /// A port of the block on a [`Bench`].
@@ -44,6 +44,8 @@ pub(crate) struct Bench<B: AsBlock + ?Sized = dyn AsBlock> {
     pins: Vec<i64>,
     clocks: u64,
     recording: Option<Recording>,
+    /// Takes the pins at each edge of `aclk`, from the first on.
+    pub(crate) digest: Option<Digest>,
     waveform: Option<Waveform>,
     #[cfg(test)]
     witness: super::witness::Witness,
@@ -73,6 +75,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
             pins,
             clocks: 0,
             recording: None,
+            digest: None,
             waveform: None,
             #[cfg(test)]
             witness: Default::default(),
@@ -196,6 +199,11 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         }
     }
 
+    /// The periods of `aclk` and of the last clock, in one unit.
+    pub(crate) fn periods(&self) -> [u64; 2] {
+        [0, self.netlist().clocks.len() - 1].map(|clock| self.timetable.ticks(clock))
+    }
+
     /// Runs up to the next edge of `aclk`, and that edge.
     pub(crate) fn cycle(&mut self) {
         self.cycle_with(|_, _| {});
@@ -218,6 +226,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
                 at_edge(self, Edge::After(self.netlist().clocks[clock].name));
             }
         }
+        self.digest.iter_mut().for_each(|digest| digest.push(&self.pins));
         self.clocks += 1;
     }
 

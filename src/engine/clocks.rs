@@ -59,7 +59,11 @@ impl Timetable {
 
     /// A clock's period, in periods of `aclk`.
     pub(super) fn period(&self, clock: usize) -> f64 {
-        self.clocks[clock].map_or(PERIOD, |(period, _)| period) as f64 / PERIOD as f64
+        self.ticks(clock) as f64 / PERIOD as f64
+    }
+
+    pub(super) fn ticks(&self, clock: usize) -> u64 {
+        self.clocks[clock].map_or(PERIOD, |(period, _)| period)
     }
 }
 

@@ -31,14 +31,23 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
     if recording.clocks() <= 2 {
         return Err(Error::input("nothing has been run since the reset"));
     }
+    run_bench(
+        sources,
+        &recording.test_bench(&sources.top, may_be_unknown),
+        recording.clocks() as u64,
+    )
+}
+
+/// Runs a test bench in Icarus. It must pass after this many `clocks`.
+pub(crate) fn run_bench(sources: &Sources, test_bench: &str, clocks: u64) -> Result<()> {
     let work = tool::scratch()?;
     let files = sources.write_to(work.path())?;
-    tool::write(&work.path().join("tb.v"), recording.test_bench(&sources.top, may_be_unknown))?;
+    tool::write(&work.path().join("tb.v"), test_bench)?;
     let find = |name| tool::find(&[name], "sudo apt-get install iverilog");
     let compile = ["-g2005", "-o", "tb", "tb.v"];
     tool::run(find("iverilog")?.current_dir(work.path()).args(compile).args(files))?;
     let printed = tool::run(find("vvp")?.current_dir(work.path()).args(["-n", "tb"]))?;
-    match printed.contains(&format!("PASS: {} clocks", recording.clocks())) {
+    match printed.contains(&format!("PASS: {clocks} clocks")) {
         true => Ok(()),
         false => Err(Error::failed(printed)),
     }

@@ -77,6 +77,31 @@ impl Report {
         self
     }
 
+    /// Puts the first comparison, as a sentence, at the head of the summary.
+    pub fn conclude(&mut self) {
+        let first = self.figures.iter().find_map(|figure| Some((figure, figure.before.as_ref()?)));
+        let Some((Figure { label, unit, value, .. }, before)) = first else { return };
+        let amount = |value| format!("{} {unit}", show(value)).trim_end().to_owned();
+        let sentence = format!(
+            "{label}: {} without this design, and {} with it.",
+            amount(before),
+            amount(value)
+        );
+        self.summary.insert(0, sentence);
+    }
+
+    /// Lists the `settings` of a configuration on the page, and in `report.json`.
+    pub fn settings(&mut self, settings: Value) {
+        fn rows(key: String, value: &Value) -> Vec<Vec<String>> {
+            let Value::Object(keys) = value else {
+                return vec![vec![key[1..].into(), value.to_string()]];
+            };
+            keys.iter().flat_map(|(inner, value)| rows(format!("{key}.{inner}"), value)).collect()
+        }
+        self.table("Settings", &["Key", "Value"], rows(String::new(), &settings));
+        self.paragraph("Every other key has its default.").data("settings", settings);
+    }
+
     /// Something worth knowing about how to read the result.
     pub fn note(&mut self, text: impl Into<String>) -> &mut Self {
         self.notes.push(text.into());

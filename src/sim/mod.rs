@@ -9,12 +9,13 @@ mod parallel;
 pub(crate) mod pmoled;
 mod rig;
 mod run;
+mod stimulus;
 mod stream;
 pub(crate) mod structures;
 mod test_card;
 pub(crate) mod uniformity;
 
-pub(crate) use exercise::exercise;
+pub(crate) use exercise::Exercise;
 pub(crate) use rig::Rig;
 pub(crate) use run::{Engine, Run, Scenario, ShowFlat, Verdict};
 pub(crate) use stream::{Pauses, Receiver, Sender};

@@ -7,9 +7,9 @@ use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
 
 /// Clocks between two lines.
-const BLANKING: usize = 8;
+pub(super) const BLANKING: usize = 8;
 /// Lines between two frames: the front porch, the sync, and a back porch that repeats at need.
-const BLANK_LINES: usize = 3;
+pub(super) const BLANK_LINES: usize = 3;
 
 /// Scans frames out with a short blanking. Unlike a real source, it starts one only when the
 /// controller is ready, so that a simulation loses none.

@@ -6,8 +6,7 @@ use crate::cores::inputs::parallel::ParallelInput;
 use crate::cores::video::{Packet, VideoFormat};
 use crate::engine::{Bench, Pin};
 use crate::hdl::AsBlock;
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use crate::verilog::mix;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -34,19 +33,21 @@ impl StreamPins {
 }
 
 /// Decides, repeatably, on which clocks one end of a stream waits.
+#[derive(Clone, Copy)]
 pub(crate) struct Pauses {
-    share: f64,
-    random: ChaCha8Rng,
+    /// It waits if the clock's number, salted and scrambled, is below this.
+    pub(super) below: u64,
+    pub(super) salt: u32,
 }
 
 impl Pauses {
     /// Waits on about this `share` of the clocks.
     pub(crate) fn new(share: f64, seed: u64) -> Self {
-        Self { share, random: ChaCha8Rng::seed_from_u64(seed) }
+        Self { below: (share * 2f64.powi(32)) as u64, salt: mix(seed as u32) }
     }
 
-    fn now(&mut self) -> bool {
-        self.share > 0.0 && self.random.gen_bool(self.share)
+    fn at(self, clock: u64) -> bool {
+        u64::from(mix(clock as u32 ^ self.salt)) < self.below
     }
 }
 
@@ -94,6 +95,11 @@ impl Sender {
         self.queue.extend(Some(packet.into()).filter(|packet| !packet.marks.is_empty()));
     }
 
+    /// Sends `packet` in place of those that wait. Call it before any has begun.
+    pub(super) fn replace(&mut self, packet: Packet) {
+        self.queue = [Rc::new(packet)].into();
+    }
+
     /// Whether everything has been taken.
     pub(crate) fn is_done(&self) -> bool {
         self.queue.is_empty()
@@ -108,7 +114,7 @@ impl Sender {
         }
         if !self.offering
             && let Some(packet) = self.queue.front()
-            && !self.pauses.now()
+            && !self.pauses.at(bench.clocks())
         {
             self.offering = true;
             for (lane, value) in
@@ -167,7 +173,7 @@ impl Receiver {
 
     pub(crate) fn drive<B: AsBlock + ?Sized>(&mut self, bench: &mut Bench<B>) {
         if self.reader.is_none() {
-            bench.set(self.pins.ready, !self.pauses.now());
+            bench.set(self.pins.ready, !self.pauses.at(bench.clocks()));
         }
     }
 

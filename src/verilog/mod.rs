@@ -1,7 +1,9 @@
 //! From an elaborated block to Verilog-2005 and its companion files.
 
 mod arrays;
+mod digest;
 mod expression;
+mod frames_bench;
 mod generate;
 mod liveness;
 mod logic;
@@ -16,6 +18,8 @@ mod statements;
 mod testbench;
 pub(crate) mod timing;
 
+pub(crate) use digest::{Digest, mix};
+pub(crate) use frames_bench::{Stimulus, frames_bench};
 #[cfg(test)]
 pub(crate) use sources::ModuleText;
 pub(crate) use sources::{Direction, Port, Sources};

@@ -30,11 +30,6 @@ impl Recording {
         self.clocks
     }
 
-    /// About how many bytes the test bench will have.
-    pub(crate) fn bytes(&self) -> usize {
-        self.steps.len() * (self.port_bits() + REPEAT_BITS) / 4
-    }
-
     fn port_bits(&self) -> usize {
         let ports: usize = self.ports.iter().map(|port| port.width).sum();
         (ports + self.edge_bits()).next_multiple_of(4)

@@ -6,6 +6,7 @@ mod calibration;
 mod camera;
 mod commands;
 mod luminance_maps;
+mod manual;
 mod mla;
 mod packaging;
 mod photographs;

@@ -219,7 +219,8 @@ impl<'a> Writer<'a> {
             }
         }
         for (word, bits) in woken {
-            let before = self.at.ins().load(I64, MemFlagsData::trusted(), self.awake, 8 * word as i32);
+            let before =
+                self.at.ins().load(I64, MemFlagsData::trusted(), self.awake, 8 * word as i32);
             let after = self.at.ins().bor(before, bits);
             self.at.ins().store(MemFlagsData::trusted(), after, self.awake, 8 * word as i32);
         }

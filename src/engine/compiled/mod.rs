@@ -10,6 +10,8 @@
 mod code;
 mod graph;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 use super::clocks::{Edges, Resets};
 use crate::hdl::netlist::Netlist;

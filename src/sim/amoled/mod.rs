@@ -16,6 +16,9 @@ use crate::report::{Picture, Report, gamma_coded};
 use crate::{Error, Frame, Result};
 use std::rc::Rc;
 
+/// An error of this share of white is plain to see on the report's page.
+const PLAIN_FAULT: f64 = 0.4;
+
 /// The light of each subpixel, with 1.0 for white: wanted, without correction, and with.
 pub(super) struct Light {
     pub(super) target: Vec<f64>,
@@ -56,6 +59,24 @@ impl Scenario for AmoledSetup {
                 Picture::new("With correction", coded(&light.after), bits).saved_as("after.png"),
             ],
         );
+        let fault = light.before.iter().zip(&light.target).map(|(is, ought)| (is - ought).abs());
+        let times = (PLAIN_FAULT / fault.fold(0.0, f64::max)).floor().min(50.0);
+        if times >= 2.0 {
+            let raised = |caption: &str, shown: &[f64], file| {
+                let pairs = shown.iter().zip(&light.target);
+                let light =
+                    Vec::from_iter(pairs.map(|(is, ought)| 0.8 * (ought + times * (is - ought))));
+                Picture::new(format!("{caption}, error × {times}"), coded(&light), bits)
+                    .saved_as(file)
+            };
+            report.pictures(
+                &format!("The same with every error made {times} times as large"),
+                [
+                    raised("Without correction", &light.before, "before_raised.png"),
+                    raised("With correction", &light.after, "after_raised.png"),
+                ],
+            );
+        }
         errors::report(plan, &light, report);
         if plan.settling_frames() > 1 && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
             report.note(

@@ -1,0 +1,143 @@
+#!/usr/bin/env python3
+"""Make the manual's pictures from the product, in this script's folder.
+
+    make.py [NAME...]
+
+Needs Pillow. `gtkwave` also needs GTKWave, xvfb-run and ImageMagick. PANELDRIVE names the program.
+"""
+
+import html
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PIL import Image
+
+HERE = Path(__file__).resolve().parent
+SIMS = HERE.parent.parent / "sims"
+PICTURE_WIDTH = 320
+LABEL, TRACE, ROW = 190, 660, 26
+
+Changes = list[tuple[int, int]]
+
+
+def simulate(work: Path, config: str, *flags: str) -> Path:
+    """Runs `sim` on a preset, or on the text of a configuration. Returns the output's folder."""
+    text = config if "\n" in config else (SIMS / f"{config}.toml").read_text()
+    (work / "panel.toml").write_text(text)
+    program = os.environ.get("PANELDRIVE", "paneldrive")
+    subprocess.run([program, "sim", "panel.toml", "-o", "out", *flags], cwd=work, check=True)
+    return work / "out"
+
+
+def pair(config: str, flags: list[str], suffix: str, name: str, work: Path) -> None:
+    """The panel without the technique and with it."""
+    out = simulate(work, config, *flags)
+    for when in ["before", "after"]:
+        picture = Image.open(out / f"{when}{suffix}.png").convert("RGB")
+        times = max(1, PICTURE_WIDTH // picture.width)
+        size = (times * picture.width, times * picture.height)
+        picture.resize(size, Image.Resampling.NEAREST).save(HERE / f"{name}-{when}.png")
+
+
+def read_ports(path: Path) -> dict[str, tuple[int, Changes]]:
+    """The width of each of the top module's signals in a VCD file, and its values in time."""
+    by_name: dict[str, tuple[int, Changes]] = {}
+    by_code: dict[str, Changes] = {}
+    depth, now = 0, 0
+    for line in path.read_text().splitlines():
+        words = line.split()
+        depth += line.startswith("$scope") - line.startswith("$upscope")
+        if line.startswith("$var") and depth == 1:
+            by_name[words[4]] = (int(words[2]), by_code.setdefault(words[3], []))
+        elif line.startswith("#"):
+            now = int(line[1:])
+        elif line.startswith("b") and words[1] in by_code:
+            by_code[words[1]].append((now, int(words[0][1:], 2)))
+        elif line[:1] in ("0", "1") and line[1:] in by_code:
+            by_code[line[1:]].append((now, int(line[0])))
+    return by_name
+
+
+def trace(changes: Changes, is_bit: bool, span: tuple[int, int], top: int) -> str:
+    """One signal as SVG: a line for a bit, and boxes with hexadecimal values for a word."""
+    steps = [now for at, now in enumerate(changes) if at == 0 or now[1] != changes[at - 1][1]]
+    lefts = [LABEL + TRACE * (time - span[0]) / (span[1] - span[0]) for time, _ in steps]
+    pieces = list(zip(lefts, [*lefts[1:], LABEL + TRACE], [value for _, value in steps]))
+    if is_bit:
+        levels = [(left, right, top + 19 - 15 * value) for left, right, value in pieces]
+        points = " ".join(f"{left:.1f},{y} {right:.1f},{y}" for left, right, y in levels)
+        return f'<polyline points="{points}"/>'
+    drawn = ""
+    for left, right, value in pieces:
+        drawn += f'<rect x="{left:.1f}" y="{top + 4}" width="{right - left:.1f}" height="15"/>'
+        if right - left > 7.3 * len(f"{value:x}") + 3:
+            drawn += f'<text x="{left + 2:.1f}" y="{top + 16}">{value:x}</text>'
+    return drawn
+
+
+def waveform(config: str, clocks: str, signals: str, name: str, work: Path) -> None:
+    """Some ports over some clocks. `port[3]` is one bit of a port."""
+    ports = read_ports(simulate(work, config, "--vcd-window", clocks) / "wave.vcd")
+    edges = ports["aclk"][1]
+    rows = []
+    for index, signal in enumerate(signals.split()):
+        port, _, bit = signal.rstrip("]").partition("[")
+        width, changes = ports[port]
+        if bit:
+            width, changes = 1, [(time, value >> int(bit) & 1) for time, value in changes]
+        drawn = trace(changes, width == 1, (edges[0][0], edges[-1][0]), ROW * index)
+        rows.append(f'<text x="4" y="{ROW * index + 16}">{html.escape(signal)}</text>{drawn}')
+    size = f'width="{LABEL + TRACE + 6}" height="{ROW * len(rows) + 20}"'
+    style = "text{font:12px monospace}polyline,rect{fill:none;stroke:#1558b0}"
+    caption = f'<text x="{LABEL}" y="{ROW * len(rows) + 13}">Clocks {clocks}</text>'
+    (HERE / f"{name}.svg").write_text(
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size}><style>{style}</style>\n'
+        f'<path fill="#fff" d="M0 0h9999v9999H0z"/>\n' + "\n".join([*rows, caption]) + "</svg>\n"
+    )
+
+
+def gtkwave(name: str, work: Path) -> None:
+    out = simulate(work, "amoled", "--vcd-window", "0..600")
+    shot = f"gtkwave wave.vcd wave.gtkw & sleep 20; import -window root -crop 1400x420+0+0 {name}.png"
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x800x24"]
+    subprocess.run([*screen, "sh", "-c", f"{shot}; kill $!"], cwd=out, check=True)
+    Image.open(out / f"{name}.png").save(HERE / f"{name}.png", optimize=True)
+
+
+def tiny(kind: str, columns: int, rows: int, rest: str) -> str:
+    return f"[panel]\nkind = '{kind}'\ncolumns = {columns}\nrows = {rows}\nchannels = 1\n{rest}"
+
+
+STREAMS = "aclk s_axis_video_tvalid s_axis_video_tuser s_axis_video_tlast s_axis_video_tdata "
+STREAMS += "m_axis_video_tvalid m_axis_video_tuser m_axis_video_tlast m_axis_video_tdata"
+PARALLEL = " ".join(
+    f"vid_{side}_{pin}" for side in ["in", "out"] for pin in ["vsync", "hsync", "de", "data"]
+)
+WIRE = "[input]\ninterface = 'parallel'\n[output]\ninterface = 'parallel'\nencoding = 'gamma'\n"
+
+PICTURES: dict[str, Callable[[str, Path], None]] = {
+    "gtkwave": gtkwave,
+    "uniformity": partial(pair, "uniformity", [], ""),
+    "crosstalk": partial(pair, "amoled", [], "_raised"),
+    "crosstalk-wave": partial(
+        waveform, tiny("amoled", 4, 3, "[crosstalk]\nsegment_ohms = 20000"), "2..27", STREAMS
+    ),
+    "parallel-wave": partial(waveform, tiny("amoled", 8, 2, WIRE), "14..90", PARALLEL),
+}
+
+
+def main(names: list[str]) -> None:
+    for name in names or PICTURES:
+        with tempfile.TemporaryDirectory() as work:
+            PICTURES[name](name, Path(work))
+
+
+if __name__ == "__main__":
+    if any(name not in PICTURES for name in sys.argv[1:]):
+        sys.exit(f"{__doc__}\nThe names are: {', '.join(PICTURES)}")
+    main(sys.argv[1:])
