@@ -30,7 +30,8 @@ pub(crate) struct Serialiser {
     /// One bit is set, and bit 0 is due with `ticked`.
     ring: OnClock<Reg>,
     out_of_step: OnClock<Reg<bool>>,
-    load: OnClock<Reg<bool>>,
+    /// One for each lane. Each looks at itself, so that synthesis does not merge them into one.
+    load: OnClock<Vec<Reg<bool>>>,
     shifting: OnClock<Vec<Reg>>,
     clock_symbol: Const,
 }
@@ -49,7 +50,7 @@ impl Default for Serialiser {
             ticked: flag(),
             ring: OnClock::new(SERIAL_CLOCK, Reg::new(SERIAL_RATE)),
             out_of_step: OnClock::new(SERIAL_CLOCK, Reg::default().resets_to(true)),
-            load: flag(),
+            load: OnClock::new(SERIAL_CLOCK, vec![Reg::default().without_reset(); 4]),
             shifting: OnClock::new(SERIAL_CLOCK, vec![Reg::data(SYMBOL_BITS); 4]),
             clock_symbol: Const::new(CLOCK_SYMBOL),
         }
@@ -71,19 +72,20 @@ impl Logic for Serialiser {
         if self.ticked.val() {
             self.out_of_step.next = self.ring.val().get_bit(2) || self.ring.val().get_bit(3);
         }
-        self.load.next = self.ring.val().get_bit(0);
 
         for i in 0..self.shifting.len() {
-            self.shifting[i].next = self.shifting[i].val() >> 2;
+            self.load[i].next = self.ring.val().get_bit(0) && !self.load[i].val();
+            comment!("The top two bits stay, so that they need no reset input, which is slow.");
+            self.shifting[i].next = (self.shifting[i].val() >> 2) | (self.shifting[i].val() & 768);
             self.pairs[i].next = self.shifting[i].val();
         }
         for i in 0..self.symbols.len() {
             self.symbols_seen[i].raw[0].next = self.symbols[i].val();
-            if self.load.val() {
+            if self.load[i].val() {
                 self.shifting[i].next = self.symbols_seen[i].settled[0].val();
             }
         }
-        if self.load.val() {
+        if self.load[3].val() {
             self.shifting[3].next = self.clock_symbol.val();
         }
     }
