@@ -209,7 +209,7 @@ mod tests {
         for (bytes, cause) in [
             (&b"P5 30000 30000 255 "[..], "30000×30000 pixels; the limit"),
             (&png[..png.len() / 2], "cannot be read as a picture"),
-            (b"GIF89a", "is not a PNG"),
+            (b"%PDF-1.7", "is not a PNG"),
             (b"", "is not a PNG"),
         ] {
             let message = load_bytes(bytes, 4, 4, 3, 8).unwrap_err().to_string();

@@ -144,7 +144,7 @@ fn the_boards_have_their_tied_pins_buttons_and_baud_rates() {
     project.ok("gen panel.toml --board ulx3s -o ulx3s");
     let lpf = project.read("ulx3s/board/tiny_board.lpf");
     assert!(lpf.contains(r#""tied" SITE "L2""#), "{lpf}");
-    assert!(project.read("ulx3s/board/rtl/tiny_board.v").contains("tied = 1'b1;"));
+    assert!(project.read("ulx3s/board/rtl/tiny_board_support.v").contains("tied = 1'b1;"));
     project.ok("gen panel.toml --board arty-a7 -o arty");
     let xdc = project.read("arty/board/tiny_board.xdc");
     assert!(xdc.contains("PACKAGE_PIN D9 [get_ports { button }]") && !xdc.contains("C2"), "{xdc}");
@@ -221,6 +221,6 @@ fn a_user_s_board_tests_itself_and_a_corrupted_core_fails() {
     assert!(project.shell(simulate).contains("PASS"));
 
     // One bit of the gamma table's word for white.
-    project.shell(r"sed -i 's/\(words\[255\] = .*\)d510/\1d508/' out/board/rtl/*.v");
+    project.shell(r"sed -i 's/_1fa_1fe$/_1fa_1fc/' out/board/rtl/*.v");
     assert!(project.shell(simulate).contains("FAIL"));
 }

@@ -179,7 +179,10 @@ fn run_damaged(map: &str, pauses: f64) -> Rig {
     let frame = noise(&plan, 4).map(|_, code| code.max(99));
     let (picture, gains) =
         (Packet::of_frame(&frame, plan.common.format), plan.side_streams().pop());
-    let (plain, corrected) = (plan.linear(&frame), plan.apply(&frame, None));
+    // What the map leaves out has a gain of 1, or the codebook's curve 0.
+    let mut even = plan.stage::<UniformityPlan>().unwrap().clone();
+    even.tables.grids = super::Tables::unity(&even.layout).grids;
+    let (plain, corrected) = (plan.replacing(even).apply(&frame, None), plan.apply(&frame, None));
     rig.video.pauses = Pauses::new(pauses / 2.0, 1);
     for source in &mut rig.side {
         (source.repeat, source.pauses) = (false, Pauses::new(pauses, 2));

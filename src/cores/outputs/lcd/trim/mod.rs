@@ -10,6 +10,7 @@ mod selector;
 mod settings;
 #[cfg(test)]
 mod tests;
+#[expect(clippy::module_inception, reason = "the block that the folder is named for")]
 mod trim;
 
 pub(crate) use loops::Loops;

@@ -56,7 +56,7 @@ pub struct ColumnDriver {
     pub first_count: Input,
     /// High while the row's ticks last, and for one clock more.
     pub run: Input<bool>,
-    /// High on the last clock of each tick.
+    /// High on the last clock of each tick. It moves the count on even without `run`.
     pub tick: Input<bool>,
     /// High for as many clocks from the start of each tick as a precharge pulse lasts.
     pub precharge: Input<bool>,
