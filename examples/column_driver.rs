@@ -18,9 +18,11 @@ fn show(simulator: &mut Simulator, codes: [i64; 4]) -> Result<[i64; 4]> {
     }
     simulator.pulse("load")?;
     simulator.run(2);
-    // A row lasts a tick for each count, and the pins follow `run` by two clocks.
+    // Here a tick is one clock. A row has 15 of them and one clock more, and the pins follow `run`
+    // by two clocks.
     let mut lit = [0; 4];
     for clock in 0..(1 << BITS) + 2 {
+        simulator.set("tick", clock < (1 << BITS) - 1)?;
         simulator.set("run", clock < 1 << BITS)?;
         simulator.run(1);
         lit.iter_mut().zip(simulator.lanes("column_on")?).for_each(|(lit, on)| *lit += on);
@@ -32,7 +34,6 @@ fn run(folder: &Path) -> Result<()> {
     let driver = blocks::column_driver(ROWS[0].len(), BITS, Order::Adaptive)?;
     let capture = Capture::new().waveform(folder.join("wave.vcd"), 50.0);
     let mut simulator = Simulator::new("column_driver", driver, capture)?;
-    simulator.set("tick", true)?;
     for codes in ROWS {
         let lit = show(&mut simulator, codes)?;
         println!("codes {codes:?} were on for {lit:?} clocks");

@@ -97,7 +97,7 @@ impl<A: Drive<B>, B> Drive<Lanes<B>> for Lanes<A> {
     }
 }
 
-/// `Wires::join(&mut source, &mut target)` assigns every signal of a [`Lanes`] or a [`bundle!`]
+/// `Wires::join(&mut source, &mut target)` assigns every signal of a [`Lanes`] or a `bundle!`
 /// from its namesake.
 pub struct Wires;
 

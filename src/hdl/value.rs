@@ -17,7 +17,7 @@ pub enum Meaning {
     States(&'static str, &'static [&'static str]),
 }
 
-/// A type that a signal can carry: `bool`, `i64`, or an enumeration made by [`states!`].
+/// A type that a signal can carry: `bool`, `i64`, or an enumeration made by `states!`.
 pub trait Value: Copy + Default + 'static {
     /// What the bits stand for.
     const MEANING: Meaning;

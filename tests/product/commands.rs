@@ -153,7 +153,7 @@ fn a_waveform_has_real_time_and_only_its_window() {
     let header = parser.parse_header().unwrap();
     assert_eq!(header.timescale, Some((1, vcd::TimescaleUnit::PS)));
     assert_eq!(
-        header.find_var(&["demo", "u_crosstalk_0", "u_lane_2", "corrected"]).unwrap().size,
+        header.find_var(&["demo", "u_crosstalk", "u_lane_2", "corrected"]).unwrap().size,
         12
     );
     let times = parser.filter_map(|command| match command.unwrap() {

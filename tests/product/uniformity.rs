@@ -35,9 +35,14 @@ fn the_preset_evens_out_a_panel_that_it_calls_synthetic() {
     assert!(project.ok("sim panel.toml").contains("SYNTHETIC"));
     let report = project.json("out/report.json");
     assert_eq!(report["synthetic_panel"], true);
+    let in_full = project.read("panel.toml").replace("map = \"codebook\"", "map = \"pixel\"");
+    project.write("full.toml", in_full.replace("map_bits = 8", ""));
+    project.ok("calibrate full.toml -o full");
+    let full = project.json("full/report.json");
     for (level, most) in [(16, 0.5), (32, 1.1), (64, 0.5), (128, 1.1), (192, 0.5)] {
         let (before, after) = spread(&report, level);
-        assert!(before > 4.0 && after <= most, "grey {level}: {before} → {after}");
+        assert!(before > 4.0 && after <= 0.9, "grey {level}: {before} → {after}");
+        assert!(spread(&full, level).1 <= most, "grey {level}: {:?}", spread(&full, level));
     }
     let printed = project.ok("calibrate panel.toml -o tables");
     assert!(printed.contains("Qualifies for phone"), "{printed}");
