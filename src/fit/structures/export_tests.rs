@@ -102,6 +102,11 @@ fn every_layout_gives_the_same_four_curves() {
         format!("Drain,Id (low),Id (mid),Id (high),Id (top)\n{}", wide(1.0)),
         format!("Vd,Id Vg=500 mV,Id Vg=1 V,Id Vg=1500 mV,Id Vg=2 V\n{}", wide(1.0)),
         format!("Vd<V>,Id<uA>\n{}", stacked(|_, v, i| format!("{v},{}", 1e6 * i))),
+        format!("Vd (㎷),Id (㎂)\n{}", stacked(|_, v, i| format!("{},{}", 1e3 * v, 1e6 * i))),
+        format!(
+            "栅极电压（V）,漏极电压（V）,漏极电流（μA）,栅极电流（μA）\n{}",
+            stacked(|g, v, i| format!("{g},{v},{},0.5", 1e6 * i))
+        ),
         pairs.clone(),
         each(|gate| format!("Vg = {gate} V\nVd,Id\n{}\n", one_curve(gate))),
         format!("Vd,Id\n{}", each(|gate| one_curve(gate) + &back(gate))),

@@ -38,7 +38,21 @@ impl Leak {
                 && next.1 < before.1
                 && reach(readings[row..].iter().map(|reading| reading.1)) > before.1 / 2.0
         };
-        let burnt_row = (2..readings.len().saturating_sub(1)).rfind(burns);
+        // Beside a diode that already conducts, it only steps down by the leak and rises on.
+        let steps_down = |&row: &usize| {
+            let [earlier, before, now, next] =
+                [row - 2, row - 1, row, row + 1].map(|at| readings[at]);
+            let slope = |from: Reading, to: Reading| (to.1 - from.1) / (to.0 - from.0);
+            let (leak, rise) = (first * now.0, slope(earlier, before));
+            let lost = before.1 + rise * (now.0 - before.0) - now.1;
+            [earlier.0.max(DARK_V), before.0, now.0, next.0].is_sorted_by(|a, b| a < b)
+                && leak > f64::max(20.0 * noise_a, 0.05 * now.1)
+                && (0.7..1.3).contains(&(lost / leak))
+                && now.1 > 0.01 * leak
+                && (0.5..2.0).contains(&(slope(now, next) / (rise - first)))
+        };
+        let burnt_row =
+            (2..readings.len().saturating_sub(1)).rfind(|row| burns(row) || steps_down(row));
         let lasting = match burnt_row {
             Some(row) => dark(&readings[row..]).map_or(0.0, |(leak, _)| leak),
             None => dark(readings).map_or(0.0, |(leak, _)| leak),

@@ -43,15 +43,20 @@ pub(super) fn of_curves(curves: &[&[Reading]]) -> Option<f64> {
     let longest = top.iter().max_by_key(|curve| plateau(curve))?;
     let readings = plateau(longest);
     let is_flat = rise(longest, readings)?.abs() < 0.15 * HELD;
-    let digits = limit / 10f64.powf((1.01 * limit).log10().floor());
-    // A Keithley 2400's limits are 5 % above its ranges.
-    let is_round = [(2.0 * digits).round() / 2.0, 1.05, 2.1]
-        .iter()
-        .any(|round| (digits / round - 1.0).abs() < HELD / 2.0);
+    let is_round = is_round(limit, HELD / 2.0);
     let next = lower.iter().max_by(|a, b| end(a).total_cmp(&end(b)));
     let next_rises = next.and_then(|curve| rise(curve, readings)).is_some_and(|rise| rise > 0.005);
     let is_shared = top.iter().any(|curve| plateau(curve) + 2 < readings);
     (is_flat && (is_round || (readings >= 4 && (next_rises || is_shared)))).then_some(limit)
+}
+
+/// Whether a current is within this `share` of one that a person would set as a limit.
+pub(super) fn is_round(amperes: f64, share: f64) -> bool {
+    let digits = amperes / 10f64.powf((1.01 * amperes).log10().floor());
+    // A Keithley 2400's limits are 5 % above its ranges.
+    [(2.0 * digits).round() / 2.0, 1.05, 2.1]
+        .iter()
+        .any(|round| (digits / round - 1.0).abs() < share)
 }
 
 /// A current in words, such as `10 µA`.

@@ -143,6 +143,36 @@ fn a_leak_that_burns_off_or_lasts_is_no_short() {
 }
 
 #[test]
+fn a_leak_may_burn_off_while_the_diode_conducts() {
+    for header in ["V\tI (mA)\tL", "V\tI (mA)\tEQE"] {
+        for (ohms, burns_v) in [(5000.0, 6.0), (100.0, 5.4)] {
+            let sweep = table(header, |step, _| {
+                let volts = 0.15 * step;
+                let leak = if volts < burns_v - 0.01 { 1e3 * volts / ohms } else { 0.0 };
+                vec![volts, diode_ma(volts) + leak, 170.0 * diode_ma(volts)]
+            });
+            let fit = oled(&sweep, 10e-3).unwrap();
+            assert_near(fit.model.peak_v, 7.0, 0.005);
+            assert_eq!(
+                fit.account.remarks,
+                [format!("a leak of {ohms} Ω burns off at {burns_v:.1} V")]
+            );
+        }
+    }
+}
+
+#[test]
+fn a_noisy_current_limit_is_still_left_out() {
+    let curves = table("Vd\tId1\tId2", |step, noise| {
+        let high = drain_current(30e-6, 0.2 * step).min(10e-6 * (1.0 + 5e-3 * noise()));
+        vec![0.2 * step, drain_current(2e-6, 0.2 * step), high]
+    });
+    let fit = transistor(&curves, None).unwrap();
+    assert_near(fit.model(8e-6).lambda(1.0), 0.04, 0.01);
+    assert!(fit.account.remarks[0].contains("current limit of 10 µA"));
+}
+
+#[test]
 fn an_open_circuit_is_not_called_a_short() {
     for (first_v, offset, spread) in
         [(0.0, 5e-10, 3e-10), (0.0, 0.0, 1e-9), (2.0, 5e-10, 1e-11), (0.0, 0.0, 0.0)]

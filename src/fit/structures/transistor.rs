@@ -104,7 +104,22 @@ impl TransistorFit {
                             turns on";
             return Err(table.file_error(unusable.first().map_or(never_on, String::as_str)));
         };
-        let total = curves.len();
+        // Noise may hide a limit's plateau, but not that it is round and far flatter than below it.
+        let lambda = |curve: &Curve| curve.tangent.slope / current(curve);
+        let free = curves.partition_point(|curve| current(curve) < 0.99 * highest);
+        if let Some(below) = curves[..free].last()
+            && limit::is_round(highest, 0.003)
+            && (0.02..0.5).contains(&(lambda(below) * drain_v))
+            && curves[free..].iter().all(|top| lambda(top).abs() < 0.2 * lambda(below))
+        {
+            let limit = limit::in_words(highest);
+            unusable.extend(
+                curves
+                    .drain(free..)
+                    .map(|_| format!("a curve sits at the instrument's current limit of {limit}")),
+            );
+        }
+        let (total, highest) = (curves.len(), curves.last().map_or(highest, current));
         // A lower curve saturates sooner. One that stays straight under a saturated one is a leak.
         let bend = |curve: &Curve| curve.tangent.intercept / current(curve);
         let saturates = curves.last().is_some_and(|curve| bend(curve) > 0.5);

@@ -102,7 +102,8 @@ pub(super) fn names(line: &str, separator: Separator, width: usize) -> Vec<Strin
     names
 }
 
-/// The text with the full-width brackets, letters and digits of East Asian keyboards as ASCII.
+/// The text with the full-width brackets, letters, digits and unit signs of East Asian keyboards
+/// as ordinary ones.
 pub(super) fn narrow(text: &str) -> String {
     let ascii = |letter: char| match letter {
         '，' | '；' => letter,
@@ -112,7 +113,18 @@ pub(super) fn narrow(text: &str) -> String {
         '\u{3000}' => ' ',
         _ => letter,
     };
-    text.chars().map(ascii).collect()
+    let units = [
+        ("㎀", "pA"),
+        ("㎁", "nA"),
+        ("㎂", "µA"),
+        ("㎃", "mA"),
+        ("㎷", "mV"),
+        ("㎟", "mm2"),
+        ("㎠", "cm2"),
+        ("㎡", "m2"),
+    ];
+    let text = String::from_iter(text.chars().map(ascii));
+    units.iter().fold(text, |text, (sign, unit)| text.replace(sign, unit))
 }
 
 /// If the heading is `name`, the unit that follows it: `Current (mA)`, `current_ma`, `Current/mA`.

@@ -26,9 +26,9 @@ const QUANTITIES: [(Quantity, &str); 6] = [
 ];
 /// Each terminal's names, and its subscripts.
 const TERMINALS: [(Terminal, &str, &str); 4] = [
-    (Terminal::Drain, "drain", "d ds sd"),
-    (Terminal::Gate, "gate", "g gs sg bg tg"),
-    (Terminal::Source, "source", "s"),
+    (Terminal::Drain, "drain 漏极 汲極 ドレイン", "d ds sd"),
+    (Terminal::Gate, "gate 栅极 閘極 ゲート", "g gs sg bg tg"),
+    (Terminal::Source, "source 源极 源極 ソース", "s"),
     (Terminal::Bulk, "bulk body substrate sub", "b bs"),
 ];
 /// Words that make a column something other than a reading.
