@@ -14,7 +14,10 @@ fn spread(file: &str, scale: usize, keys: &str) -> f64 {
     ));
     let printed = project.ok("calibrate panel.toml -o out");
     assert!(!printed.contains("warning"), "{printed}");
-    number(&project.json("out/report.json")["spread_percent_192"]["before"])
+    let spread = &project.json("out/report.json")["spread_percent_192"];
+    // Rounding to 8 bits alone leaves this much.
+    assert!(!file.ends_with("jpg") || number(&spread["after"]) > 0.3, "{printed}");
+    number(&spread["before"])
 }
 
 #[test]
@@ -29,6 +32,20 @@ fn one_map_has_one_spread_in_every_kind_of_file() {
 fn a_jpeg_is_taken_for_srgb() {
     let spread = spread("srgb.jpg", 1, "");
     assert!((spread - 8.3).abs() < 0.3, "{spread}");
+}
+
+#[test]
+fn a_jpeg_with_coarse_colour_is_warned_of_only_for_a_colour_panel() {
+    let path = repository().join("tests/product/maps/subsampled.jpg");
+    for channels in [1, 3] {
+        let project = Project::with(&format!(
+            "[panel]\nkind = 'amoled'\ncolumns = 16\nrows = 12\nchannels = {channels}\n\
+             [uniformity]\nmeasurements = [{{ level = 192, file = '{}' }}]",
+            path.display()
+        ));
+        let printed = project.ok("calibrate panel.toml -o out");
+        assert_eq!(printed.contains("colour at half the resolution"), channels == 3, "{printed}");
+    }
 }
 
 #[test]

@@ -214,6 +214,29 @@ fn a_camera_that_moved_is_followed_or_refused() {
 }
 
 #[test]
+fn a_camera_that_moved_far_never_passes_for_followed() {
+    let bench = Bench::photographed(Camera { offset: [-4.0, 0.0], ..CAMERA }, "png", "");
+    for across in [1.0, 3.0, 6.0] {
+        bench.shoot(Camera { offset: [across, 0.0], ..CAMERA }, "grey_192", "grey.png");
+        let arguments = Vec::from_iter(CALIBRATE.split(' '));
+        let printed = bench.project.run(env!("CARGO_BIN_EXE_paneldrive"), &arguments).text;
+        let is_told = printed.contains("from a tripod") || printed.contains("taken again");
+        assert!(is_told || bench.spread() < 1.0, "{across}: {printed}");
+    }
+}
+
+#[test]
+fn a_focus_that_changed_is_made_up_for_and_warned_of() {
+    for (marks, grey, cause) in [(2.0, 0.6, "is sharper than"), (0.6, 1.6, "is more blurred than")]
+    {
+        let bench = Bench::photographed(Camera { blur: marks, ..CAMERA }, "png", "");
+        bench.shoot(Camera { blur: grey, ..CAMERA }, "grey_192", "grey.png");
+        let printed = bench.project.ok(CALIBRATE);
+        assert!(printed.contains(cause) && bench.spread() < 1.5, "{}: {printed}", bench.spread());
+    }
+}
+
+#[test]
 fn poor_photographs_are_warned_of_or_refused() {
     for (camera, status, cause) in [
         (Camera { pitch: 2.6, ..CAMERA }, 0, "few camera pixels"),
@@ -242,6 +265,11 @@ fn a_capture_without_a_registration_must_be_square_to_the_panel() {
         bench.shoot(camera, "grey_192", "grey.png");
         assert!(bench.project.ok(CALIBRATE).contains("askew"), "{camera:?}");
     }
+    let camera = Camera { pitch: 6.0, offset: [0.0; 2], ..upright };
+    let bench = Bench::new(camera, 1, "measurements = [{ level = 192, file = 'grey.png' }]");
+    bench.shoot(camera, "grey_192", "grey.png");
+    let printed = bench.project.ok(CALIBRATE);
+    assert!(!printed.contains("warning") && bench.spread() < 1.0, "{printed}");
     for (file, cause) in [("rotated.png", "askew"), ("moire.png", "moiré")] {
         let path = repository().join("tests/product/maps").join(file);
         let keys = format!("measurements = [{{ level = 192, file = '{}' }}]", path.display());

@@ -35,7 +35,7 @@ pub(super) struct Reader<'a> {
 /// One channel of one capture.
 #[derive(Clone)]
 enum Taken {
-    Photograph(Shot),
+    Photograph(Box<Shot>),
     Square(Map),
 }
 
@@ -180,14 +180,14 @@ impl<'a> Reader<'a> {
             }
         }
         let shots = taken.iter().filter_map(|taken| match taken {
-            Taken::Photograph(shot) => Some(shot),
+            Taken::Photograph(shot) => Some(&**shot),
             Taken::Square(_) => None,
         });
         let saw_colours = self.rig.as_ref().is_some_and(|rig| rig.colours.len() > 1);
         let apart = if saw_colours { [0.0; 2] } else { Shot::apart(shots) };
         let map = |(channel, taken)| match (taken, &self.rig) {
             (Taken::Photograph(shot), Some(rig)) => {
-                Some(rig.colour(channel).map(shot, files.repeats.len(), apart))
+                Some(rig.colour(channel).map(*shot, files.repeats.len(), apart))
             }
             (Taken::Square(map), _) => Some(map),
             _ => None,
@@ -205,12 +205,25 @@ impl<'a> Reader<'a> {
     ) -> Result<Taken> {
         let plane = (self.layout.format.channels > 1).then_some(channel);
         let is_masked = self.camera.mask.is_some();
+        let has_coarse_colour =
+            capture.has_coarse_colour && plane.is_some() && capture.has_colour();
+        self.remarks.warnings.extend(has_coarse_colour.then(|| {
+            format!(
+                "{}: is a JPEG that holds colour at half the resolution, which mixes up the subpixels, so \
+                 the gains may help little; use raw files, or a black-and-white photograph of each colour",
+                path.display()
+            )
+        }));
         if let Some(rig) = self.rig_for(capture, path)? {
             let is_one_colour = plane.is_some() && !is_grey && rig.colours.len() == 1;
-            let shot = rig
-                .colour(channel)
-                .read(&image(capture, plane), Subject { is_one_colour, is_masked });
-            return shot.map(Taken::Photograph).map_err(|cause| Error::file(path, cause));
+            let shot = rig.colour(channel).read(
+                &image(capture, plane),
+                Subject { is_one_colour, is_masked, has_coarse_colour },
+            );
+            return shot
+                .map(Box::new)
+                .map(Taken::Photograph)
+                .map_err(|cause| Error::file(path, cause));
         }
         let known = self.framings.iter().find(|framing| framing.0 == capture.whole());
         let crop = match known {
@@ -226,6 +239,7 @@ impl<'a> Reader<'a> {
             let geometry = Geometry::upright(self.size(), &image, [left, top, columns, rows]);
             inspect(&mut map, &image, &geometry, is_masked);
         }
+        map.bias = map.bias.hypot(capture.rounding);
         let clipped = capture.clipped_in(crop, plane);
         if clipped > 1 + crop.columns * crop.rows / 1000 {
             map.warnings

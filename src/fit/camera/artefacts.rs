@@ -171,11 +171,20 @@ pub(super) fn bands(light: &[f32], geometry: &Geometry) -> Option<f64> {
         let share = |place: f64| (place - low) / (high - low + 1e-9);
         let smooth = |place: Point| [1.0, share(place[axis]), share(place[axis]).powi(2)];
         let shading = LeastSquares::fit(seen.iter().map(|at| (smooth(at.0), at.1)));
-        let mut profile = vec![0.0; count];
+        let (mut profile, mut counts) = (vec![0.0; count], vec![0.0; count]);
         for &(place, value) in &seen {
-            profile[(share(place[axis]) * count as f64) as usize] +=
-                value - dot(&shading, &smooth(place));
+            let at = (share(place[axis]) * count as f64) as usize;
+            profile[at] += value - dot(&shading, &smooth(place));
+            counts[at] += 1.0;
         }
+        // One broad band has too few cycles for a wave, but it has an edge.
+        let mean = |bins: std::ops::Range<usize>| {
+            let pixels: f64 = counts[bins.clone()].iter().sum();
+            if pixels < 60.0 { f64::NAN } else { profile[bins].iter().sum::<f64>() / pixels }
+        };
+        let steps = (8..count.saturating_sub(8)).map(|at| mean(at..at + 8) - mean(at - 8..at));
+        let step = steps.map(f64::abs).fold(0.0, f64::max);
+        let edge = (step > whole.max(0.06)).then_some(step / 2.0);
         // The σ of a wave at each quarter of a cycle, from one and a half across the panel.
         let size = |quarters: usize| {
             let turns =
@@ -188,7 +197,7 @@ pub(super) fn bands(light: &[f32], geometry: &Geometry) -> Option<f64> {
         let sizes = Vec::from_iter((6..count).map(size));
         let greatest = sizes.iter().copied().fold(0.0, f64::max);
         let is_clear = greatest > 4.0 * median(sizes) && greatest > (0.3 * whole).max(0.01);
-        (is_clear || greatest > (0.7 * whole).max(0.03)).then_some(greatest)
+        (is_clear || greatest > (0.7 * whole).max(0.03)).then_some(greatest).or(edge)
     };
     scanned.or_else(|| wave(1)).or_else(|| wave(0))
 }

@@ -53,6 +53,8 @@ pub(super) struct Slip {
     pub plane: [f64; 3],
     /// What no such plane explains.
     pub scatter: f64,
+    /// As many patches show no grid as lie along one side.
+    pub lacks_a_side: bool,
 }
 
 impl Slip {
@@ -101,8 +103,26 @@ pub(super) fn slips(
             turns.iter().map(|&(slopes, turn)| (slopes, pitches(mean) + pitches(turn / mean)));
         let plane = LeastSquares::fit(slips.clone());
         let scatter = root_mean_square(slips.map(|(slopes, slip)| slip - dot(&plane, &slopes)));
-        Some(Slip { plane: [plane[0], plane[1], plane[2]], scatter })
+        let shown = patches.iter().filter(|patch| size(patch.1[axis]) > 0.25 * usual).count();
+        let lacks_a_side = shown + PATCHES <= patches.len();
+        Some(Slip { plane: [plane[0], plane[1], plane[2]], scatter, lacks_a_side })
     })
+}
+
+/// Whether any row or column is dark for the most part.
+pub(super) fn has_dark_line(image: &Image, geometry: &Geometry, window: Window) -> bool {
+    let size = geometry.size().map(|count| count as isize);
+    let line = |axis: usize, line: isize| {
+        median((0..7).map(|part| {
+            let along = (2 * part + 1) * size[1 - axis] / 14;
+            let pixel = if axis == 0 { [line, along] } else { [along, line] };
+            window.read(image, geometry, geometry.place(pixel)).light.into()
+        }))
+    };
+    let lines =
+        Vec::from_iter((0..2).flat_map(|axis| (0..size[axis]).map(move |at| line(axis, at))));
+    let usual = median(lines.iter().copied());
+    lines.iter().any(|&light| light < 0.3 * usual)
 }
 
 /// How many pitches the light reaches beyond each edge, up to 2 either way: for each axis, at the
@@ -127,7 +147,10 @@ impl Outline {
                 )
             };
             let inner = median((2..5).map(line));
-            let inner = if inner > 0.3 * usual { inner } else { usual };
+            if inner <= 0.3 * usual {
+                return -2.0;
+            }
+            let inner = if inner.is_nan() { usual } else { inner };
             // The light ends at the first dark line, whatever the room shows beyond it. What lies
             // outside the photograph counts as dark.
             let shares = (-2..2).rev().scan(1.1f64, |most, inward| {
@@ -157,6 +180,11 @@ impl Outline {
             self.0.map(|[start, end]| (end[1] - end[0] - start[1] + start[0]) / 2.0);
         let [columns, rows] = geometry.size().map(|count| count as f64 * 2.0 / 3.0);
         (down * columns - across * rows) / (columns * columns + rows * rows)
+    }
+
+    /// Whether the light goes on beyond the whole of an edge.
+    pub fn overreaches(&self) -> bool {
+        self.0.iter().any(|[start, end]| (0..2).any(|edge| start[edge].min(end[edge]) > 1.8))
     }
 
     /// How far the light falls short of the edges: at the worst place, and at the third worst.

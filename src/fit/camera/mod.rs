@@ -8,6 +8,8 @@
 
 mod artefacts;
 mod drift;
+mod focus;
+mod follow;
 mod geometry;
 mod image;
 mod lattice;
@@ -21,10 +23,10 @@ mod window;
 use rayon::prelude::*;
 
 use self::artefacts::Moire;
-use self::drift::{Outline, Ripple};
+use self::drift::Ripple;
 pub(crate) use self::geometry::Geometry;
 pub(crate) use self::image::Image;
-use self::image::{Point, distance};
+use self::image::Point;
 use self::lattice::Dot;
 pub(crate) use self::overlay::{Grid, overlay};
 pub(crate) use self::pattern::Pattern;
@@ -54,6 +56,8 @@ pub(crate) struct Registration {
     window: Window,
     spill: Spill,
     ripple: Ripple,
+    /// The ripple's size in a flat picture that is as sharp.
+    contrast: Point,
     /// How far the dots are from the geometry, in pitches.
     pub scatter: f64,
     /// The light between the dots, as a share of a dot's.
@@ -67,6 +71,10 @@ pub(crate) struct Shot {
     light: Vec<f32>,
     geometry: Geometry,
     noise: f64,
+    /// How much its spots' variance exceeds the registration's, if the focus changed.
+    refocused: Option<Point>,
+    /// The share of the differences between neighbours that it gets wrong, noise and blur aside.
+    doubt: f64,
     warnings: Vec<String>,
 }
 
@@ -88,6 +96,8 @@ pub(crate) struct Subject {
     pub is_one_colour: bool,
     /// The lit area is not the whole rectangle.
     pub is_masked: bool,
+    /// Its file holds colour for fewer places than brightness, and a colour is wanted.
+    pub has_coarse_colour: bool,
 }
 
 impl Sighting {
@@ -153,6 +163,10 @@ impl Sighting {
         let places = dots.iter().step_by(dots.len() / 200 + 1);
         let places = places.map(|dot| geometry.place(dot.pixel.map(|line| line as isize)));
         let ripple = drift::ripple(image, &geometry, window, places);
+        let contrast = focus::contrast(image, &geometry, window, dots.iter().map(|dot| dot.pixel));
+        // Even light fills all nine windows around a dot.
+        let stray = seen.background.max(0.0);
+        let contrast = contrast.map(|size| size * (1.0 + 9.0 * stray) / (1.0 + stray));
 
         let mut warnings = Vec::new();
         if pitch < GOOD_PITCH {
@@ -186,6 +200,7 @@ impl Sighting {
             window,
             spill,
             ripple,
+            contrast,
             scatter,
             background: seen.background,
             warnings,
@@ -206,7 +221,7 @@ impl Registration {
 
     pub fn read(&self, image: &Image, subject: Subject) -> Outcome<Shot> {
         let mut warnings = Vec::new();
-        let geometry = self.follow(image, subject, &mut warnings)?;
+        let (geometry, is_rough) = self.follow(image, subject, &mut warnings)?;
         let readings = self.window.read_all(image, &geometry);
         let clipped = readings.iter().filter(|reading| reading.is_clipped).count();
         if clipped > 1 + readings.len() / 1000 {
@@ -220,7 +235,31 @@ impl Registration {
         if unseen > 0 && !subject.is_masked {
             warnings.push(format!("{unseen} pixels are outside it, and are left uncorrected"));
         }
+        let inner = geometry.size().map(|count| count - 2);
+        // An uneven stride does not fall in step with the columns.
+        let pixels = (0..200).map(|at| [1 + at * 7919 % inner[0], 1 + at * inner[1] / 200]);
+        let seen = focus::contrast(image, &geometry, self.window, pixels);
+        let is_alike = !subject.is_one_colour && !subject.has_coarse_colour && clipped == 0;
+        let due = is_alike.then_some(self.contrast);
+        let refocused = focus::change(seen, due, self.spill.widths);
+        warnings.extend(refocused.map(|growth| {
+            format!(
+                "is {} than the registration, which can only partly be made up for; focus by hand, keep \
+                 stray light out, and take every photograph again",
+                if growth[0] > 0.0 { "more blurred" } else { "sharper" }
+            )
+        }));
+        // These shares are from trials. A clipped pixel's own unevenness is not seen at all.
+        let doubts = [
+            (true, 0.05),
+            (is_rough, 0.15),
+            (refocused.is_some(), 0.33),
+            (subject.has_coarse_colour, 0.8),
+            (true, (clipped as f64 / light.len() as f64).sqrt()),
+        ];
         Ok(Shot {
+            refocused,
+            doubt: doubts.iter().filter(|doubt| doubt.0).fold(0.0, |all, doubt| doubt.1.hypot(all)),
             light,
             noise: artefacts::noise(|at| readings[at], &geometry),
             geometry,
@@ -228,80 +267,16 @@ impl Registration {
         })
     }
 
-    /// The geometry, moved to where this photograph has the panel.
-    fn follow(
-        &self,
-        image: &Image,
-        subject: Subject,
-        warnings: &mut Vec<String>,
-    ) -> Outcome<Geometry> {
-        let (mut geometry, window) = (self.geometry.clone(), self.window);
-        let due = if subject.is_one_colour { [1.0.into(); 2] } else { self.ripple };
-        let (mut outline, mut scatter) = (Outline::default(), 0.0);
-        for pass in 0..16 {
-            let slips = drift::slips(image, &geometry, window, due);
-            scatter = slips.iter().flatten().map(|slip| slip.scatter).fold(0.0, f64::max);
-            let mut is_moving = false;
-            for (axis, slip) in slips.iter().enumerate() {
-                if let Some(slip) =
-                    slip.filter(|slip| slip.greatest(&geometry) > 0.015 + 2.0 * slip.scatter)
-                {
-                    (0..3).for_each(|at| geometry.drift[axis][at] += slip.plane[at]);
-                    is_moving |= slip.greatest(&geometry) > 0.1;
-                }
-            }
-            outline = Outline::of(image, &geometry, window);
-            for (axis, [start, end]) in outline.shifts().into_iter().enumerate() {
-                let shift = start.midpoint(end);
-                let shift = if slips[axis].is_some() { shift.round() } else { shift };
-                if shift.abs() > if pass == 0 { 0.05 } else { 0.02 } {
-                    geometry.drift[axis][2] += shift;
-                    is_moving = true;
-                }
-            }
-            if !is_moving {
-                break;
-            }
-        }
-        let [worst, third_worst] = if subject.is_masked { [0.0; 2] } else { outline.shortfalls() };
-        let is_astray = outline.shifts().as_flattened().iter().any(|shift| shift.abs() > 0.3);
-        if is_astray || scatter > 0.15 || third_worst > 0.5 {
-            return Err("does not show the whole panel lit where the registration has it. If the camera \
-                        or the panel has moved, take every photograph again from a tripod; if the panel \
-                        has dark bands, expose for several refreshes; if it is no rectangle, set `mask`"
-                .into());
-        }
-        if worst > 0.3 || scatter > 0.06 {
-            warnings.push(
-                "an edge of the panel is dark, or its pixels are off the grid; unless it is damaged, the \
-                 camera has moved or something hides it, and the photographs should be taken again"
-                    .into(),
-            );
-        }
-        let [right, bottom] = geometry.size().map(|count| count as f64 - 1.0);
-        let moved = [[0.0, 0.0], [right, 0.0], [0.0, bottom], [right, bottom]].map(|corner| {
-            let before = self.geometry.cell(corner);
-            distance(before.centre, geometry.seen(corner)) / before.pitch()
-        });
-        let moved = moved.into_iter().fold(0.0, f64::max);
-        if moved > if subject.is_one_colour { 0.55 } else { 0.15 } {
-            warnings.push(format!(
-                "the camera moved by {moved:.1} pixels of the panel after the registration; that was \
-                 followed, but fix it more firmly"
-            ));
-        }
-        Ok(geometry)
-    }
-
     /// The map of a shot that will be averaged with others to `repeats` in all.
     ///
     /// Where the registration saw the colours together, `apart` is the standard deviation of their
     /// places, by which its dots were wider than one colour's.
     pub fn map(&self, shot: Shot, repeats: usize, apart: Point) -> Map {
-        let Shot { mut light, geometry, noise, mut warnings } = shot;
+        let Shot { mut light, geometry, noise, refocused, doubt, mut warnings } = shot;
         let mut spill = self.spill;
-        spill.widths =
-            [0, 1].map(|at| (spill.widths[at].powi(2) - apart[at].powi(2)).max(0.01).sqrt());
+        let growth = refocused.unwrap_or_default();
+        let variance = |at: usize| spill.widths[at].powi(2) + growth[at] - apart[at].powi(2);
+        spill.widths = [0, 1].map(|at| variance(at).max(0.01).sqrt());
         let (grain, averaging) =
             (artefacts::grain(&light, geometry.size()[0]), (repeats as f64).sqrt());
         let error = spill.undo(&mut light, &geometry, self.window, noise / averaging, grain);
@@ -315,12 +290,12 @@ impl Registration {
                 2.35 * self.blur()
             ));
         }
-        warnings.extend(artefacts::bands(&light, &geometry).map(banded));
-        // In trials the spill is known to about a twentieth of the unevenness that it mixes.
+        let bands = artefacts::bands(&light, &geometry);
+        warnings.extend(bands.map(banded));
         Map {
             light,
             noise: error.noise * averaging,
-            bias: error.blur.hypot(0.05 * grain),
+            bias: error.blur.hypot(doubt * grain).hypot(bands.unwrap_or(0.0)),
             warnings,
         }
     }

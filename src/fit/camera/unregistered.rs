@@ -17,9 +17,12 @@ pub(crate) fn inspect(map: &mut Map, image: &Image, geometry: &Geometry, is_mask
     let window = Window::for_pitch(pitch);
     let slips = drift::slips(image, geometry, window, [1.0.into(); 2]);
     let outline = Outline::of(image, geometry, window);
-    let is_off_grid = slips.iter().flatten().any(|slip| {
-        // One colour's spots need not be in the middle of their cells.
-        let uneven = drift::Slip { plane: [slip.plane[0], slip.plane[1], 0.0], ..*slip };
+    let is_off_grid = slips.iter().enumerate().any(|(axis, slip)| {
+        let Some(slip) = slip else { return false };
+        // One colour's spots need not be in the middle of their cells, and the lit area ends at the
+        // outer spots, which stretches the grid a little and mixes none of them.
+        let mut uneven = drift::Slip { plane: [slip.plane[0], slip.plane[1], 0.0], ..*slip };
+        uneven.plane[axis] /= 2.0;
         uneven.greatest(geometry) > 0.15 || slip.scatter > 0.08 || slip.plane[2].abs() > 0.4
     });
     let turn = outline.turn(geometry);
@@ -49,7 +52,9 @@ pub(crate) fn inspect(map: &mut Map, image: &Image, geometry: &Geometry, is_mask
              gains and may make the panel worse; move closer, {ADVICE}"
         ));
     } else {
-        map.warnings.extend(artefacts::bands(&map.light, geometry).map(banded));
+        let bands = artefacts::bands(&map.light, geometry);
+        map.bias = map.bias.hypot(bands.unwrap_or(0.0));
+        map.warnings.extend(bands.map(banded));
     }
     if pitch >= 2.0 {
         map.noise =

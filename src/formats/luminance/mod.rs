@@ -56,6 +56,10 @@ pub(crate) struct Capture {
     pub clipped: Vec<u8>,
     /// The labels of the columns and of the rows; empty where the file has none.
     pub labels: [Vec<f64>; 2],
+    /// The σ/mean that rounding to 8-bit codes leaves in a bright value; 0 for finer codes.
+    pub rounding: f64,
+    /// The file holds colour for fewer places than brightness, as most JPEG files do.
+    pub has_coarse_colour: bool,
     /// What the user should know about the file.
     pub notes: Vec<String>,
     /// Why the values may not be what they are taken for.

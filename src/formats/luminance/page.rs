@@ -144,6 +144,10 @@ impl Page {
                 Tone::Linear
             }
         };
+        if is_coarse {
+            let [below, above] = [192.0, 193.0].map(|code| tone.light(code / 255.0));
+            capture.rounding = (above - below) / above.max(1e-9) / 12f64.sqrt();
+        }
         if tone != Tone::Linear {
             tone.decode(&mut capture.planes, top);
             capture.notes.push(format!(

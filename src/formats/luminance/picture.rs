@@ -26,6 +26,7 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Page> {
     };
     let mut page = Page::new(columns, rows, planes);
     (page.top, page.coding) = (Some(top), coding(bytes));
+    page.capture.has_coarse_colour = is_subsampled_jpeg(bytes) == Some(true);
     if page.capture.planes.len().is_multiple_of(2) {
         page.remove_alpha(false);
     }
@@ -59,6 +60,18 @@ fn coding(bytes: &[u8]) -> Coding {
         Coding::Jpeg
     } else {
         profile.map_or(Coding::Unstated, |_| Coding::Unknown)
+    }
+}
+
+/// Whether a JPEG's components differ in their sampling factors.
+fn is_subsampled_jpeg(bytes: &[u8]) -> Option<bool> {
+    let mut rest = bytes.strip_prefix(&[0xff, 0xd8])?;
+    loop {
+        let &[_, marker, high, low] = rest.first_chunk()?;
+        if (0xc0..=0xc2).contains(&marker) {
+            return Some(*rest.get(9)? == 3 && rest.get(11)? != rest.get(14)?);
+        }
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?;
     }
 }
 

@@ -37,7 +37,16 @@ pub(super) fn read(values: &[f64], headings: &[&str], panel: [usize; 2]) -> Opti
     }
     // `row, col 1, col 2, …` heads a matrix.
     let is_rare = |at: &usize| names.iter().filter(|name| **name == names[*at]).count() <= 2;
-    let named = find(&ACROSS, &[]).filter(is_rare).zip(find(&DOWN, &[]));
+    let axis = |at: usize, lines: usize| Axis::of(&Vec::from_iter(column(at)), lines);
+    // `x` and `y`, or `X` and `Y`, may be a colour's coordinates, beside others that are a place's.
+    let called = |wanted: &[&str]| {
+        let places = |word: &&str| Vec::from_iter((0..width).filter(|at| names[*at] == *word));
+        Vec::from_iter(wanted.iter().flat_map(places).filter(is_rare))
+    };
+    let downs = called(&DOWN);
+    let pairs = called(&ACROSS).into_iter().flat_map(|x| downs.iter().map(move |&y| (x, y)));
+    let lines = |at: usize| axis(at, 0).map_or(0, |axis| axis.labels.len());
+    let named = pairs.min_by_key(|&(x, y)| (lines(x) * lines(y)).abs_diff(count) > count / 2);
     // A first column may only number the points.
     let is_numbered = width > 3 && column(0).zip(column(0).skip(1)).all(|(a, b)| b == a + 1.0);
     let first = usize::from(is_numbered);
@@ -45,7 +54,6 @@ pub(super) fn read(values: &[f64], headings: &[&str], panel: [usize; 2]) -> Opti
     if named.is_none() && (width > 8 || count < 4 || [width, count] == panel) {
         return None;
     }
-    let axis = |at: usize, lines: usize| Axis::of(&Vec::from_iter(column(at)), lines);
     let axes = axis(x, panel[0]).zip(axis(y, panel[1])).filter(|(across, down)| {
         let [columns, rows] = [across, down].map(|axis| axis.labels.len());
         let places = HashSet::<_>::from_iter(across.lines.iter().zip(&down.lines)).len();

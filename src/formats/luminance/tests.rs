@@ -85,8 +85,10 @@ fn a_smooth_slope_of_light_is_not_taken_for_labels() {
 #[test]
 fn points_are_placed_in_any_order() {
     type Line = fn(usize, f64, f64, f64) -> String;
-    let dialects: [(&str, Line); 6] = [
+    let dialects: [(&str, Line); 8] = [
         ("", |_, x, y, light| format!("{x},{y},{light}\n")),
+        ("Lv,x,y,PosX,PosY\n", |_, x, y, light| format!("{light},0.31,0.33,{x},{y}\n")),
+        ("col,row,X,Y,Z\n", |_, x, y, light| format!("{x},{y},{},{light},7\n", 0.9 * light)),
         ("", |_, x, y, light| format!("{} {} {light}\n", y + 1.0, x + 1.0)),
         ("", |at, x, y, light| format!("{at};{};{};{light}\n", 0.3 * x - 1.0, 0.3 * y)),
         ("L (cd/m²),Row,Col\n", |_, x, y, light| format!("{light},{y},{x}\n")),

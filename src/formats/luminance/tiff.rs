@@ -40,6 +40,8 @@ struct Tags {
     coding: Coding,
     /// ImageJ's straight-line calibration, by which it also stores signed samples.
     offset_and_scale: Option<(f32, f32)>,
+    /// How many pictures ImageJ says that the file holds. It may list only the first as a page.
+    announced: usize,
 }
 
 fn damaged(cause: TiffError) -> String {
@@ -61,7 +63,13 @@ pub(super) fn open(mut bytes: Vec<u8>) -> Outcome<Stack> {
     }
     let sizes = pages.iter().map(|page| page.size).collect();
     let read = move |at: usize| match &pages[at] {
-        tags if tags.photometric <= PALETTE => tags.page(&bytes, at),
+        tags if tags.photometric <= PALETTE => {
+            let (mut page, announced) = (tags.page(&bytes, at)?, tags.announced);
+            page.capture.warnings.extend((pages.len() == 1 && announced > tags.samples).then(|| {
+                format!("only the first of its {announced} pictures is a page that can be read, and was used")
+            }));
+            Ok(page)
+        }
         _ => Err(format!("page {} is neither grey nor red, green and blue; save it so", at + 1)),
     };
     Ok(Stack { sizes, read: Box::new(read) })
@@ -109,6 +117,7 @@ impl Tags {
             offset_and_scale: imagej("c0=")
                 .zip(imagej("c1="))
                 .filter(|_| imagej("cf=") == Some(0.0)),
+            announced: imagej("images=").unwrap_or(1.0) as usize,
         })
     }
 

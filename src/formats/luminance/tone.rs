@@ -68,7 +68,7 @@ impl Tone {
         }
     }
 
-    fn light(&self, code: f64) -> f64 {
+    pub(super) fn light(&self, code: f64) -> f64 {
         match self {
             Self::Linear => code,
             Self::Srgb if code <= 0.04045 => code / 12.92,
