@@ -1,5 +1,6 @@
-//! `calibrate` for the cross-talk table: what the test structures gave, and how well it fits.
+//! `calibrate` for the cross-talk table: what the measurements gave, and how well it fits.
 
+use super::windows;
 use crate::Result;
 use crate::config::{CrosstalkSection, Setup, Structures, device_coupling};
 use crate::cores::control::Bus;
@@ -35,7 +36,7 @@ fn channels(setup: &dyn Setup) -> Vec<Channel<'_>> {
         structures,
     });
     let is_measured = |Structures { transistor, oled, strip_ohms, .. }: &Structures| {
-        transistor.is_some() || oled.is_some() || strip_ohms.is_some()
+        section.windows.is_some() || transistor.is_some() || oled.is_some() || strip_ohms.is_some()
     };
     all.filter(|channel| is_measured(channel.structures)).collect()
 }
@@ -48,6 +49,11 @@ pub(crate) fn report(setup: &dyn Scenario, _: &mut Run, report: &mut Report) -> 
 
 /// Says which device values were measured, and any reason to doubt them.
 fn summarise(setup: &dyn Setup, report: &mut Report) {
+    let section = setup.sections().get::<CrosstalkSection>();
+    section
+        .iter()
+        .flat_map(|section| &section.windows)
+        .for_each(|fit| windows::summarise(fit, report));
     for channel in channels(setup) {
         let Channel { device, structures, .. } = channel;
         let mut tell =
@@ -94,8 +100,8 @@ pub(crate) fn calibrate(setup: &dyn Setup, report: &mut Report) -> Result<Verdic
 
 fn judge(setup: &dyn Setup, report: &mut Report) -> Verdict {
     let channels = channels(setup);
-    let Some(section) = setup.sections().get::<CrosstalkSection>().filter(|_| !channels.is_empty())
-    else {
+    let section = setup.sections().get::<CrosstalkSection>();
+    let Some(section) = section.filter(|_| !channels.is_empty()) else {
         return Verdict::NothingMeasured;
     };
     summarise(setup, report);
@@ -104,6 +110,14 @@ fn judge(setup: &dyn Setup, report: &mut Report) -> Verdict {
         report
             .note("This controller has no bus to load tables through; `gen` builds them into it.");
     }
+    report.data("common_ohms", section.panel.common_ohms);
+    if section.outgrows_written {
+        report.warning(
+            "The fitted values need a larger circuit than the written ones, so a controller that \
+             was generated without `windows_file` will refuse these tables. Run `gen` again.",
+        );
+    }
+    section.windows.iter().for_each(|fit| windows::plot(fit, report));
     let mut table = Plot::new(
         "The cross-talk table: R·λ/(1 + λ/μ)",
         "Drive, share of white",
@@ -126,6 +140,7 @@ fn judge(setup: &dyn Setup, report: &mut Report) -> Verdict {
 fn values(device: &Device) -> Value {
     json!({
         "segment_ohms": device.segment_ohms,
+        "peak_current_ua": 1e6 * device.peak_current_a,
         "tft_lambda": device.transistor.lambda(1.0),
         "oled_threshold_v": device.oled.threshold_v,
         "oled_peak_v": device.oled.peak_v,

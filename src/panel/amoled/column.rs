@@ -24,15 +24,17 @@ impl Column {
         Self { pixels, feed, segment_v: device.segment_ohms * device.peak_current_a }
     }
 
-    /// The levels that flow once every row shines.
+    /// The levels that flow once every row shines, and the feeds are `feed_fall_v` below their
+    /// voltage at programming.
     ///
     /// A pixel's current is a rising, convex function of its supply, so Newton's method converges
     /// from any start, even where the supply collapses and pixels go dark.
-    pub fn after_global_addressing(&self, alpha: f64) -> Vec<f64> {
+    pub fn after_global_addressing(&self, alpha: f64, feed_fall_v: f64) -> Vec<f64> {
         let bare_line = self.network(self.pixels.iter().map(|_| 0.0));
         let when_programmed = bare_line.sags(self.pixels.iter().map(|pixel| alpha * pixel.level));
         let respond = |sags: &[f64]| -> Vec<(f64, f64)> {
-            let rises = when_programmed.iter().zip(sags).map(|(then, now)| then - now);
+            let rises =
+                when_programmed.iter().zip(sags).map(|(then, now)| then - now - feed_fall_v);
             self.pixels.iter().zip(rises).map(|(pixel, rise)| pixel.respond(rise)).collect()
         };
         let mut sags = when_programmed.clone();
@@ -56,12 +58,35 @@ impl Column {
     /// A row is programmed under its own extra load, and then sees each row's for an equal time.
     /// One row's extra load is a small signal on a line that feeds them all, so the circuit is
     /// linearised about its operating point, which takes one solution instead of one for each row.
-    pub fn under_mirror_addressing(&self, ratio: f64) -> Vec<f64> {
-        let network = self.network(self.pixels.iter().map(|pixel| pixel.respond(0.0).1));
+    /// While row `n` is programmed, the feeds are `feed_falls_v[n]` below their mean voltage.
+    pub fn under_mirror_addressing(&self, ratio: f64, feed_falls_v: &[f64]) -> Vec<f64> {
+        let network = self.network(self.conductances());
         let share = ratio / self.pixels.len() as f64;
         let mean_sags = network.sags(self.pixels.iter().map(|pixel| share * pixel.level));
         let rows = self.pixels.iter().zip(network.own_sags()).zip(mean_sags);
-        rows.map(|((pixel, own), mean)| pixel.respond(ratio * pixel.level * own - mean).0).collect()
+        let falls = self.reach(&network).into_iter().zip(feed_falls_v).map(|(reach, v)| reach * v);
+        let level = |(((pixel, own), mean), fall): (((&Pixel, f64), f64), f64)| {
+            pixel.respond(ratio * pixel.level * own - mean + fall).0
+        };
+        rows.zip(falls).map(level).collect()
+    }
+
+    /// The column as its feeds see it, for small signals: the current that they deliver when each
+    /// row draws its level once more, and their conductance in levels per volt.
+    pub fn at_the_feeds(&self) -> (Vec<f64>, f64) {
+        let reach = self.reach(&self.network(self.conductances()));
+        let loads = reach.iter().zip(&self.pixels).map(|(reach, pixel)| reach * pixel.level);
+        (loads.collect(), reach.iter().zip(self.conductances()).map(|(reach, g)| reach * g).sum())
+    }
+
+    fn conductances(&self) -> impl Iterator<Item = f64> {
+        self.pixels.iter().map(|pixel| pixel.respond(0.0).1)
+    }
+
+    /// The share of a small change at the feeds that arrives at each row. By reciprocity it is
+    /// also the share of a small load at that row that the feeds deliver.
+    fn reach(&self, network: &Network) -> Vec<f64> {
+        network.sags(self.conductances()).into_iter().map(|sag| 1.0 - sag).collect()
     }
 
     /// The line with a conductance, in levels per volt, from each row to a fixed voltage.

@@ -7,19 +7,22 @@
 //!            row 0  row 1       row N-1
 //! ```
 //!
+//! The feeds of all columns meet, and reach the supply through one common resistance.
+//!
 //! A pixel is programmed to a current while its supply is at one voltage, and shines while it is
 //! at another. The difference reaches the current through the transistor's output impedance. The
 //! model solves Kirchhoff's equations for that circuit.
 
 mod column;
 mod device;
+mod shown;
 #[cfg(test)]
 mod spice_tests;
 #[cfg(test)]
 mod tests;
 
-use self::column::Column;
 pub(crate) use self::device::{Device, Oled, Transistor};
+use self::shown::Shown;
 use crate::Frame;
 
 /// What the supply line carries while pixels are being programmed.
@@ -45,6 +48,8 @@ pub(crate) enum Feed {
 pub(crate) struct Panel {
     pub addressing: Addressing,
     pub feed: Feed,
+    /// Between the supply and all the feeds. It carries the whole panel's current.
+    pub common_ohms: f64,
     /// One for each channel.
     pub devices: Vec<Device>,
 }
@@ -55,21 +60,10 @@ impl Panel {
     /// `drive` holds linear codes, of which `white_code` programs the peak current; 1.0 is the
     /// light of that current.
     pub fn light(&self, drive: &Frame, white_code: u16) -> Vec<f64> {
-        let electrodes = drive.electrodes();
-        let mut light = vec![0.0; drive.codes.len()];
-        for (electrode, device) in (0..electrodes).zip(self.devices.iter().cycle()) {
-            let codes = drive.codes[electrode..].iter().step_by(electrodes);
-            let levels = codes.map(|&code| f64::from(code) / f64::from(white_code));
-            let column = Column::new(device, self.feed, levels);
-            let currents = match self.addressing {
-                Addressing::Global { alpha } => column.after_global_addressing(alpha),
-                Addressing::Mirror { ratio } => column.under_mirror_addressing(ratio),
-            };
-            for (light, current) in light[electrode..].iter_mut().step_by(electrodes).zip(currents)
-            {
-                *light = current;
-            }
+        let shown = Shown { panel: self, drive, white_code };
+        match self.addressing {
+            Addressing::Global { alpha } => shown.after_global_addressing(alpha),
+            Addressing::Mirror { ratio } => shown.under_mirror_addressing(ratio),
         }
-        light
     }
 }

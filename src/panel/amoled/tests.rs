@@ -5,7 +5,12 @@ use super::*;
 const WHITE: u16 = 1000;
 
 fn panel(addressing: Addressing, feed: Feed, segment_ohms: f64) -> Panel {
-    Panel { addressing, feed, devices: vec![Device::built_in(segment_ohms, 8.0, 0.05, 2.0, 4.0)] }
+    Panel {
+        addressing,
+        feed,
+        common_ohms: 0.0,
+        devices: vec![Device::built_in(segment_ohms, 8.0, 0.05, 2.0, 4.0)],
+    }
 }
 
 fn white(rows: usize) -> Frame {
@@ -57,6 +62,16 @@ fn a_collapsed_supply_still_satisfies_kirchhoff() {
         assert!((level - passed.max(0.0)).abs() < 1e-5);
     }
     assert!(light[rows - 3] < 0.05 && light[rows - 1] == 0.0);
+}
+
+#[test]
+fn a_common_resistance_acts_on_equal_columns_as_its_multiple_does_on_one() {
+    for ohms in [1e3, 1e6, 1e8] {
+        let one = panel(DARK_PROGRAMMING, Feed::Top, ohms).light(&white(1), WHITE)[0];
+        let shared = Panel { common_ohms: ohms / 12.0, ..panel(DARK_PROGRAMMING, Feed::Top, 0.0) };
+        let light = shared.light(&Frame::from_fn(4, 3, 1, |_, _, _| WHITE), WHITE);
+        assert!(light.iter().all(|light| (light - one).abs() < 1e-7), "{light:?}, {one}");
+    }
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! The corrector: line stores, curves, tables and one [`Lane`] for each subpixel of a beat.
 
+use super::common::CommonDrop;
+use super::cut_guard::CutGuard;
 use super::integrator::Integrator;
 use super::lane::{Lane, due};
 use super::line_store::LineStore;
 use super::row_curve::RowCurve;
+use super::sums::FrameSums;
 use super::{CrosstalkPlan, Store};
 use crate::cores::control::{Lookup, RegisterMap, TableLoad};
 use crate::cores::video::{Pixels, Raster};
@@ -28,11 +31,14 @@ pub struct Crosstalk {
     pub(crate) tables: TableLoad<In>,
     /// Pixels pass uncorrected. Change it only while the pipeline is empty.
     pub setting_bypass: Input<bool>,
+    /// The registers of the common resistance, if it is corrected.
+    pub(crate) setting: Named<Input>,
     /// Linear drive, a beat on any clock.
     pub pixels_in: Pixels<In>,
-    /// With a field store, in step with `pixels_in`: the totals of the beat's columns, and whether its
-    /// frame has any.
+    /// With a field store, in step with `pixels_in`: the totals of the beat's columns, the sums of
+    /// its frame, and whether its frame has any.
     pub(crate) pixels_in_totals: Lanes<Input>,
+    pub(crate) pixels_in_sums: Lanes<Input>,
     pub(crate) pixels_in_known: Input<bool>,
     /// [`Crosstalk::LATENCY`] clocks after `pixels_in`, straight from registers.
     pub pixels_out: Pixels<Out>,
@@ -42,6 +48,11 @@ pub struct Crosstalk {
     previous_totals: EdgeOnly<Vec<LineStore>>,
     totals_column: EdgeOnly<Vec<Delay>>,
     stored_totals: EdgeOnly<Vec<Delay>>,
+    previous_sums: EdgeOnly<Vec<FrameSums>>,
+    stored_sums: EdgeOnly<Vec<Delay>>,
+    common: EdgeOnly<Vec<CommonDrop>>,
+    line_guard: EdgeOnly<Vec<CutGuard>>,
+    common_guard: EdgeOnly<Vec<CutGuard>>,
     ramp: EdgeOnly<Vec<RowCurve>>,
     ceiling: EdgeOnly<RowCurve>,
     own_share: EdgeOnly<Vec<RowCurve>>,
@@ -68,7 +79,7 @@ pub struct Crosstalk {
 }
 
 impl Crosstalk {
-    /// Clocks from `pixels_in` to `pixels_out`.
+    /// Clocks from `pixels_in` to `pixels_out` in a corrector of the first order.
     pub const LATENCY: usize = TO_LANES + due::CORRECTED;
 
     pub(crate) fn new(plan: &CrosstalkPlan, map: &RegisterMap) -> Self {
@@ -79,14 +90,25 @@ impl Crosstalk {
         let tap = |due: usize| Integrator::LATENCY + due - 1;
         let flags = |last_tap| vec![Reg::default().without_reset(); last_tap + 1];
         let curves_tap = tap(due::CURVES) - RowCurve::LATENCY;
+        let [correct_tap, output_tap] =
+            [due::CORRECT, due::CORRECTED].map(|due| tap(due + plan.added_latency()));
+        let common = plan.common.as_ref();
+        let frame_sums = |common| FrameSums::new(common, format, plan.drive_bits);
+        let sums_delay = TO_LANES + due::COMMON - CommonDrop::LATENCY;
+        let stored_sums = |_| Delay::new(sums_delay, format.channels, plan.common_bits());
         let table =
             |c| Lookup::new(map, &format.channel_name("crosstalk", c), format.pixels_per_clock);
         let column_delay = Integrator::LATENCY - LineStore::LATENCY;
         Self {
             tables: TableLoad::new(map),
             setting_bypass: Input::default(),
+            setting: common.iter().flat_map(|common| common.settings()).collect(),
             pixels_in: Pixels::new(format, plan.drive_bits),
             pixels_in_totals: Lanes::new(lanes, Input::new(plan.total_bits).only_if(field)),
+            pixels_in_sums: Lanes::new(
+                format.channels,
+                Input::new(plan.common_bits()).only_if(field),
+            ),
             pixels_in_known: Input::default().only_if(field),
             pixels_out: Pixels::new(format, plan.settings.output_bits),
             raster: EdgeOnly::new(Raster::new(format)),
@@ -101,6 +123,11 @@ impl Crosstalk {
             stored_totals: EdgeOnly::new(Vec::from_iter(
                 field.then(|| Delay::new(TO_LANES, lanes, plan.total_bits)),
             )),
+            previous_sums: EdgeOnly::new(Vec::from_iter(common.filter(|_| !field).map(frame_sums))),
+            stored_sums: EdgeOnly::new(Vec::from_iter(common.filter(|_| field).map(stored_sums))),
+            common: EdgeOnly::new(Vec::from_iter(common.map(|c| CommonDrop::new(c, format)))),
+            line_guard: EdgeOnly::new(Vec::from_iter(plan.line_guard().map(CutGuard::new))),
+            common_guard: EdgeOnly::new(Vec::from_iter(plan.common_guard().map(CutGuard::new))),
             ramp: EdgeOnly::new(plan.ramp.iter().map(RowCurve::new).collect()),
             ceiling: EdgeOnly::new(RowCurve::new(&plan.ceiling)),
             own_share: EdgeOnly::new(plan.own_share.iter().map(RowCurve::new).collect()),
@@ -111,11 +138,11 @@ impl Crosstalk {
                 lanes,
                 plan.drive_bits,
             )),
-            past_valid: vec![Reg::default(); tap(due::CORRECTED) + 1],
-            past_first: flags(tap(due::CORRECTED)),
-            past_last: flags(tap(due::CORRECTED)),
+            past_valid: vec![Reg::default(); output_tap + 1],
+            past_first: flags(output_tap),
+            past_last: flags(output_tap),
             past_new_row: vec![Reg::default(); curves_tap + 1],
-            past_correct: flags(tap(due::CORRECT)),
+            past_correct: flags(correct_tap),
             after_whole: Reg::default(),
             frame_known: Reg::default(),
             known: Wire::default(),
@@ -124,8 +151,8 @@ impl Crosstalk {
             index_shift: Const::new(plan.drive_bits - plan.layout.index_bits),
             ramp_tap: Const::new(tap(0) - RowCurve::LATENCY),
             curves_tap: Const::new(curves_tap),
-            correct_tap: Const::new(tap(due::CORRECT)),
-            output_tap: Const::new(tap(due::CORRECTED)),
+            correct_tap: Const::new(correct_tap),
+            output_tap: Const::new(output_tap),
         }
     }
 }
@@ -185,6 +212,29 @@ impl Logic for Crosstalk {
         for s in 0..self.stored_totals.len() {
             Wires::join(&mut self.pixels_in_totals, &mut self.stored_totals[s].early);
         }
+        for s in 0..self.previous_sums.len() {
+            Wires::join(&mut self.raster.at, &mut self.previous_sums[s].at);
+            Wires::join(&mut self.counted_drive, &mut self.previous_sums[s].drive);
+            Wires::join(&mut self.previous_sums[s].sums, &mut self.common[s].sums);
+        }
+        for s in 0..self.stored_sums.len() {
+            Wires::join(&mut self.pixels_in_sums, &mut self.stored_sums[s].early);
+            Wires::join(&mut self.stored_sums[s].late, &mut self.common[s].sums);
+        }
+        for s in 0..self.common.len() {
+            for c in 0..self.sensitivity.len() {
+                self.common[s].share[c].next = self.setting[("common_share", c)].val();
+                self.common[s].gain[c].next = self.setting[("common_gain", c)].val();
+            }
+        }
+        for g in 0..self.line_guard.len() {
+            Wires::join(&mut self.integrator.weighing_at, &mut self.line_guard[g].at);
+            Wires::join(&mut self.integrator.running_sum, &mut self.line_guard[g].running_sum);
+        }
+        for g in 0..self.common_guard.len() {
+            Wires::join(&mut self.integrator.weighing_at, &mut self.common_guard[g].at);
+            Wires::join(&mut self.integrator.running_sum, &mut self.common_guard[g].running_sum);
+        }
         for r in 0..self.ramp.len() {
             self.ramp[r].new_row.next = self.past_new_row[self.ramp_tap.index()].val();
             self.ramp[r].first_row.next = self.past_first[self.ramp_tap.index()].val();
@@ -211,6 +261,16 @@ impl Logic for Crosstalk {
             }
             for r in 0..self.own_share.len() {
                 self.lane[i].own_share.next = self.own_share[r].value.val();
+            }
+            for s in 0..self.common.len() {
+                self.lane[i].common.next = self.common[s].drop[i % self.channels.index()].val();
+            }
+            for g in 0..self.line_guard.len() {
+                self.lane[i].line_stale.next =
+                    self.line_guard[g].darker[i % self.channels.index()].val();
+            }
+            for g in 0..self.common_guard.len() {
+                self.lane[i].common_stale.next = self.common_guard[g].any_darker.val();
             }
             self.lane[i].moment.next = self.integrator.moment[i].val();
             self.lane[i].ceiling.next = self.ceiling.value.val();

@@ -2,6 +2,7 @@
 
 use super::CrosstalkPlan;
 use super::integrator::Integrator;
+use super::sums::WaitingSums;
 use crate::cores::video::{Pixels, Position, Raster};
 use crate::hdl::prelude::*;
 
@@ -36,6 +37,7 @@ pub(crate) struct FieldStore {
     /// All registered.
     pub(crate) pixels_out: Pixels<Out>,
     pub(crate) pixels_out_totals: Lanes<Output>,
+    pub(crate) pixels_out_sums: Lanes<Output>,
     pub(crate) pixels_out_known: Output<bool>,
     credit: Credit,
     write_raster: Raster,
@@ -50,6 +52,7 @@ pub(crate) struct FieldStore {
     /// Beside the first beat of a frame: whether the frame is whole.
     verdicts: Ram,
     banks: Ram,
+    sums: Vec<WaitingSums>,
     write_place: Reg,
     frame_place: Reg,
     ended: Reg<bool>,
@@ -83,6 +86,7 @@ impl FieldStore {
         let banks = 1 + (capacity - format.rows).div_ceil(format.frame_beats());
         let last_bank = (banks - 1) * format.line_beats();
         let delay = Integrator::LATENCY;
+        let sums = plan.common.iter().map(|common| WaitingSums::new(common, format, bits, banks));
         Self {
             admit: Input::default(),
             allow: Output::default(),
@@ -93,6 +97,7 @@ impl FieldStore {
             gate_admit: Output::default(),
             pixels_out: Pixels::registered(format, bits),
             pixels_out_totals: Lanes::new(lanes, Output::data(plan.total_bits)),
+            pixels_out_sums: Lanes::new(format.channels, Output::new(plan.common_bits())),
             pixels_out_known: Output::flag(),
             credit: Credit::new(capacity),
             write_raster: Raster::new(format),
@@ -105,6 +110,7 @@ impl FieldStore {
             marks: Ram::new(capacity + 1, 2, 1),
             verdicts: Ram::new(capacity + 1, 1, 1),
             banks: Ram::new(banks * format.line_beats(), lanes, plan.total_bits),
+            sums: sums.collect(),
             write_place: Reg::up_to(capacity),
             frame_place: Reg::up_to(capacity),
             ended: Reg::default(),
@@ -230,5 +236,13 @@ impl Logic for FieldStore {
         Wires::join(&mut self.matched, &mut self.pixels_out);
         Wires::join(&mut self.banks.read_data, &mut self.pixels_out_totals);
         self.pixels_out_known.next = self.matched_known.val();
+        for s in 0..self.sums.len() {
+            Wires::join(&mut self.write_raster.at, &mut self.sums[s].at);
+            Wires::join(&mut self.counted_drive, &mut self.sums[s].drive);
+            self.sums[s].entered.next = self.at.valid.val() && self.at.whole.val();
+            self.sums[s].left.next =
+                self.read_raster.at.valid.val() && self.read_raster.at.whole.val();
+            Wires::join(&mut self.sums[s].sums, &mut self.pixels_out_sums);
+        }
     }
 }

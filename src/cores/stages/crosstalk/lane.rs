@@ -2,6 +2,7 @@
 
 use super::CrosstalkPlan;
 use super::row_curve::Curve;
+use super::second_order::SecondOrder;
 use crate::hdl::prelude::*;
 
 /// When each port of a [`Lane`] is due, in clocks after `total`, `moment` and `ramp`.
@@ -10,17 +11,28 @@ pub(super) mod due {
     pub(crate) const DRIVE: usize = 1;
     /// `ceiling` and `own_share`.
     pub(crate) const CURVES: usize = 3;
+    /// `common`, `line_stale` and `common_stale`.
+    pub(crate) const COMMON: usize = 5;
+    /// The second order adds its latency to this and the next.
     pub(crate) const CORRECT: usize = 6;
     pub(crate) const CORRECTED: usize = 10;
+}
+
+impl CrosstalkPlan {
+    /// Clocks that the second order adds.
+    pub(super) fn added_latency(&self) -> usize {
+        self.shares().map_or(0, |_| SecondOrder::LATENCY)
+    }
 }
 
 /// Works out one subpixel's drop, bounds it, and corrects the drive.
 ///
 /// ```text
-/// total ─(×ramp)─(−moment)─[0..ceiling]─(−drive×own_share)─┐
-/// entry ─(×drive, if the table is relative)───────────────(×)─(+drive)─[saturate]─► corrected
+/// total ─(×ramp)─(−moment)─[0..ceiling]─(+common −drive×own_share)─┐
+/// entry ─(×drive, if the table is relative)───────────────────────(×)─(+drive)─[saturate]─► out
 /// ```
 ///
+/// With the second order the product is a share of the drive, and [`SecondOrder`] follows it.
 /// Each multiplier has plain registers on both sides. Black stays black.
 #[derive(LogicBlock)]
 pub(super) struct Lane {
@@ -31,6 +43,10 @@ pub(super) struct Lane {
     pub(super) entry: Input,
     pub(super) ceiling: Input,
     pub(super) own_share: Input,
+    pub(super) common: Input,
+    /// The line's drop, or the common one, is from before a scene cut, and is left out.
+    pub(super) line_stale: Input<bool>,
+    pub(super) common_stale: Input<bool>,
     /// Otherwise the drive passes unchanged.
     pub(super) correct: Input<bool>,
     /// Registered.
@@ -50,11 +66,14 @@ pub(super) struct Lane {
     drive_factor: Reg,
     own_share_factor: Reg,
     own_drop: Reg,
+    trusted_line: Wire,
+    trusted_common: Wire,
     drop: Reg,
     entry_factor: Reg,
     scaled_entry: Reg,
     sensitivity: Reg,
     product: Reg,
+    second_order: Vec<SecondOrder>,
     applies: Reg<bool>,
     half_codes: Reg,
     unbounded: Reg,
@@ -64,6 +83,8 @@ pub(super) struct Lane {
     drive_bits: Const,
     product_shift: Const,
     output_bits: Const,
+    second_order_tap: Const,
+    added_latency: Const,
 }
 
 impl Lane {
@@ -73,19 +94,31 @@ impl Lane {
         let width = |curve: Option<Curve>| curve.map_or(0, |curve| curve.width());
         let (ramp_bits, own_bits) = (width(plan.ramp), width(plan.own_share));
         let drop_bits = plan.ceiling.width();
-        let entry = || Reg::data(precision + 1).signed();
+        let common_bits = plan.common.as_ref().map_or(0, |_| precision);
+        let shares = plan.shares();
+        let entry = || match shares {
+            None => Reg::data(precision + 1).signed(),
+            Some(_) => Reg::data(precision),
+        };
         let half_code_bits = plan.layout.correction_bits + 3;
+        let half_code_bits = shares.map_or(half_code_bits, |s| s.half_code_bits(drive_bits) + 2);
         Self {
             total: Input::new(plan.total_bits),
             moment: Input::new(plan.moment_bits()),
             ramp: Input::new(ramp_bits),
             drive: Input::new(drive_bits),
-            entry: Input::new(precision + 1).signed(),
+            entry: match shares {
+                None => Input::new(precision + 1).signed(),
+                Some(_) => Input::new(precision),
+            },
             ceiling: Input::new(drop_bits),
             own_share: Input::new(own_bits),
+            common: Input::new(common_bits),
+            line_stale: Input::default().only_if(plan.line_guard().is_some()),
+            common_stale: Input::default().only_if(plan.common_guard().is_some()),
             correct: Input::default(),
             corrected: Output::data(output_bits),
-            past_drive: vec![Reg::data(drive_bits); 7],
+            past_drive: vec![Reg::data(drive_bits); 7 + plan.added_latency()],
             total_factor: Reg::data(plan.total_bits),
             ramp_factor: Reg::data(ramp_bits),
             held_moment: Reg::data(plan.moment_bits()),
@@ -99,23 +132,28 @@ impl Lane {
             drive_factor: Reg::data(drive_bits),
             own_share_factor: Reg::data(own_bits),
             own_drop: Reg::data(own_bits),
+            trusted_line: Wire::new(drop_bits),
+            trusted_common: Wire::new(common_bits),
             drop: match own_bits {
-                0 => Reg::data(drop_bits),
+                0 => Reg::data(drop_bits.max(common_bits)),
                 _ => Reg::data(drop_bits.max(own_bits) + 1).signed(),
             },
             entry_factor: entry(),
             scaled_entry: entry(),
             sensitivity: entry(),
-            product: Reg::data(half_code_bits).signed(),
+            product: shares.map_or(Reg::data(half_code_bits).signed(), |s| Reg::data(s.bits)),
+            second_order: shares.iter().map(|s| SecondOrder::new(*s, drive_bits)).collect(),
             applies: Reg::default().without_reset(),
             half_codes: Reg::data(half_code_bits).signed(),
             unbounded: Reg::data(output_bits.max(half_code_bits - 2) + 2).signed(),
             has_ramp: Const::flag(plan.ramp.is_some()),
-            relative: Const::flag(plan.layout.relative),
+            relative: Const::flag(plan.layout.relative && shares.is_none()),
             ramp_fraction: Const::new(plan.total_bits),
             drive_bits: Const::new(drive_bits),
-            product_shift: Const::new(plan.product_shift()),
+            product_shift: Const::new(shares.map_or(plan.product_shift(), |s| s.bits)),
             output_bits: Const::new(output_bits),
+            second_order_tap: Const::new(5 + SecondOrder::DRIVE_DUE),
+            added_latency: Const::new(plan.added_latency()),
         }
     }
 }
@@ -159,7 +197,15 @@ impl Logic for Lane {
         self.own_share_factor.next = self.own_share.val();
         self.own_drop.next =
             (self.drive_factor.val() * self.own_share_factor.val()) >> self.drive_bits.val();
-        self.drop.next = self.bounded_drop.val() - self.own_drop.val();
+        self.trusted_line.next = self.bounded_drop.val();
+        if self.line_stale.val() {
+            self.trusted_line.next = 0;
+        }
+        self.trusted_common.next = self.common.val();
+        if self.common_stale.val() {
+            self.trusted_common.next = 0;
+        }
+        self.drop.next = self.trusted_line.val() + self.trusted_common.val() - self.own_drop.val();
 
         self.entry_factor.next = self.entry.val();
         if self.relative.val() {
@@ -171,13 +217,23 @@ impl Logic for Lane {
         self.sensitivity.next = self.scaled_entry.val();
 
         self.product.next = (self.sensitivity.val() * self.drop.val()) >> self.product_shift.val();
-        self.applies.next = self.correct.val() && self.past_drive[4].val().any();
+        for s in 0..self.second_order.len() {
+            self.second_order[s].share.next = self.product.val();
+            self.second_order[s].drive.next = self.past_drive[self.second_order_tap.index()].val();
+        }
+        self.applies.next =
+            self.correct.val() && self.past_drive[4 + self.added_latency.index()].val().any();
         if self.applies.val() {
             self.half_codes.next = self.product.val();
+            for s in 0..self.second_order.len() {
+                self.half_codes.next = self.second_order[s].half_codes.val();
+            }
         } else {
             self.half_codes.next = 0;
         }
-        self.unbounded.next = (((self.past_drive[6].val() << 1) | 1) + self.half_codes.val()) >> 1;
+        self.unbounded.next = (((self.past_drive[6 + self.added_latency.index()].val() << 1) | 1)
+            + self.half_codes.val())
+            >> 1;
         if self.unbounded.val() < 0 {
             self.corrected.next = 0;
         } else if (self.unbounded.val() >> self.output_bits.val()).any() {

@@ -5,6 +5,7 @@
 //! the drop's three truncations cost at most 3/16 of a code and the sensitivity's one 1/16; the
 //! table is made long enough to stay within the remaining quarter.
 
+use super::common::{CommonLoad, CommonPlan};
 use super::row_curve::Curve;
 use super::table::{self, Layout};
 use crate::Result;
@@ -42,6 +43,18 @@ pub(crate) enum Store {
     Field,
 }
 
+/// What a corrector has beyond the first-order formula for a column's own line.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Refinements {
+    /// Only for pixels that are programmed in the dark.
+    pub(crate) second_order: bool,
+    /// Only for [`Store::Line`].
+    pub(crate) cut_guard: bool,
+    /// Only for global addressing: the drop that all columns share is corrected, and the formats
+    /// have room for at least this [`CommonLoad::ratio`].
+    pub(crate) common_room: Option<f64>,
+}
+
 /// The structure of a corrector; the device values are in its table.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct CrosstalkSettings {
@@ -49,6 +62,7 @@ pub(crate) struct CrosstalkSettings {
     pub(crate) addressing: Addressing,
     pub(crate) feed: Feed,
     pub(crate) store: Store,
+    pub(crate) refinements: Refinements,
     /// The largest drive that can come in.
     pub(crate) peak: i64,
     pub(crate) output_bits: u32,
@@ -70,7 +84,7 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    fn by(bits: i32) -> Self {
+    pub(super) fn by(bits: i32) -> Self {
         Self { up: bits.max(0) as u32, down: (-bits).max(0) as u32 }
     }
 
@@ -99,6 +113,7 @@ pub(crate) struct CrosstalkPlan {
     pub(super) ceiling: Curve,
     /// For a mirror pixel, the scaled drop that a full-scale drive causes at its own row.
     pub(super) own_share: Option<Curve>,
+    pub(super) common: Option<CommonPlan>,
     /// For each channel.
     pub(super) tables: Vec<Vec<i64>>,
 }
@@ -147,9 +162,21 @@ impl CrosstalkPlan {
         settings: CrosstalkSettings,
         coupling: &dyn Fn(usize, i64) -> f64,
     ) -> Result<Self> {
+        Self::with_common(settings, coupling, None)
+    }
+
+    /// The same, with the `load` on the shared resistance if the settings have room for one.
+    pub(crate) fn with_common(
+        settings: CrosstalkSettings,
+        coupling: &dyn Fn(usize, i64) -> f64,
+        load: Option<&CommonLoad>,
+    ) -> Result<Self> {
+        let room = settings.refinements.common_room.unwrap_or(0.0);
+        let ratio = load.map_or(0.0, |load| load.ratio(&settings).max(room));
+        let largest_common = (ratio * settings.largest_drop() as f64).ceil() as i64;
         let rows = settings.format.rows as i64;
         let n = rows as f64;
-        let drop_bits = width_of(settings.largest_drop()) as i32;
+        let drop_bits = width_of(settings.largest_drop() + largest_common) as i32;
         let factor = match settings.addressing {
             Addressing::Global { alpha } => 1.0 - alpha,
             Addressing::Mirror { ratio } => ratio / n,
@@ -195,6 +222,7 @@ impl CrosstalkPlan {
             ramp: ramp_step.map(|step| Curve::near([step, step, 0.0], rows)),
             ceiling: Curve::exact(ceiling, halves.down, rows),
             own_share: settings.is_mirror().then(|| Curve::near(own_share, rows)),
+            common: load.map(|load| CommonPlan::new(&settings, load, precision, scale)),
             tables,
         })
     }

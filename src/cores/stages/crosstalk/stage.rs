@@ -20,12 +20,17 @@ impl Part for CrosstalkPlan {
         let CrosstalkSettings { format, feed, peak, .. } = self.settings;
         let Layout { relative, correction_bits, .. } = self.layout;
         map.format((relative, correction_bits, feed as u8, self.settings.is_mirror(), peak));
+        let signed = self.shares().is_none();
+        if let Some(common) = &self.common {
+            map.format(self.moment_scale);
+            common.declare(map);
+        }
         for (channel, contents) in self.tables.iter().enumerate() {
             let about = "The correction for each level of drive, per unit of supply-line drop.";
             let name = format.channel_name("crosstalk", channel);
-            let table =
-                Table::small(FIRST_PAGE + channel, &name, self.precision + 1, Domain::Input, about);
-            map.table(table.signed().holding(contents.clone()));
+            let width = self.precision + u32::from(signed);
+            let table = Table::small(FIRST_PAGE + channel, &name, width, Domain::Input, about);
+            map.table(Table { signed, ..table }.holding(contents.clone()));
         }
     }
 
@@ -36,7 +41,7 @@ impl Part for CrosstalkPlan {
 
 impl Stage for CrosstalkPlan {
     fn latency(&self) -> usize {
-        Crosstalk::LATENCY
+        Crosstalk::LATENCY + self.added_latency()
     }
 
     fn bits(&self, _: u32) -> u32 {

@@ -39,7 +39,9 @@ pub(super) fn choose(
     let direct = (least..=10).filter(|_| !settings.reloadable || drive_bits <= 10);
     let candidates = (direct.map(|bits| (bits, false)))
         .chain((least..=12).map(|bits| (bits, true)))
-        .chain([(most, false)]);
+        .chain([(most, false)])
+        // The second order works on the correction as a share of the drive.
+        .filter(|(_, relative)| *relative || !settings.refinements.second_order);
     for (index_bits, relative) in candidates {
         let index_bits = index_bits.min(drive_bits);
         let fill = |needed: &Vec<f64>| entries(needed, drive_bits, index_bits, relative);

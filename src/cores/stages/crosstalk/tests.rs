@@ -21,6 +21,7 @@ fn settings(rows: usize, bits: u32, addressing: Addressing, feed: Feed) -> Cross
         addressing,
         feed,
         store: Store::Field,
+        refinements: Refinements::default(),
         peak: 255 << (bits - 9),
         output_bits: bits,
         reloadable: false,
