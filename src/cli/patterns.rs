@@ -1,5 +1,7 @@
 //! `paneldrive patterns`.
 
+mod windows;
+
 use super::say;
 use crate::config::Document;
 use crate::config::uniformity::Outline;
@@ -37,7 +39,7 @@ struct Chapter {
 }
 
 /// Every feature that has pictures. One that the configuration does not use gives an empty chapter.
-const CHAPTERS: &[fn(&Document, &Outline) -> Result<Chapter>] = &[uniformity];
+const CHAPTERS: &[fn(&Document, &Outline) -> Result<Chapter>] = &[uniformity, windows::chapter];
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let document = Document::open(&arguments.config)?;

@@ -27,6 +27,7 @@ mod section;
 mod setup;
 mod tree;
 pub(crate) mod uniformity;
+mod windows;
 
 pub(crate) use amlcd::AmlcdSetup;
 pub(crate) use amoled::AmoledSetup;

@@ -4,3 +4,4 @@ pub(crate) mod camera;
 mod codebook;
 pub(crate) mod gains;
 pub(crate) mod structures;
+pub(crate) mod windows;

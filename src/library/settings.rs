@@ -71,10 +71,18 @@ impl Supply {
         // The table depends on the devices alone.
         let addressing = physics::Addressing::Global { alpha: 0.0 };
         let devices = vec![device; format.channels];
-        let panel = Panel { addressing, feed: physics::Feed::Both, devices };
+        let panel = Panel { addressing, feed: physics::Feed::Both, common_ohms: 0.0, devices };
         let (addressing, store) = (Addressing::Global { alpha: 0.0 }, Store::Line);
-        let settings =
-            CrosstalkSettings { format, addressing, feed, store, peak, output_bits, reloadable };
+        let settings = CrosstalkSettings {
+            format,
+            addressing,
+            feed,
+            store,
+            refinements: Default::default(),
+            peak,
+            output_bits,
+            reloadable,
+        };
         corrector_for(&panel, settings, &vec![white as f64; format.channels])
     }
 }

@@ -12,6 +12,7 @@ mod stream;
 pub(crate) mod structures;
 mod test_card;
 pub(crate) mod uniformity;
+mod windows;
 
 pub(crate) use exercise::exercise;
 pub(crate) use rig::Rig;

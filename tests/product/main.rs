@@ -5,6 +5,7 @@ mod boards;
 mod calibration;
 mod camera;
 mod commands;
+mod crosstalk;
 mod luminance_maps;
 mod mla;
 mod packaging;

@@ -3,6 +3,7 @@
 mod ageing;
 mod crosstalk;
 mod uniformity;
+mod worst_frame;
 
 use super::{Rig, Run, Scenario, ShowFlat};
 use crate::config::AmoledSetup;
@@ -54,6 +55,12 @@ impl Scenario for AmoledSetup {
             ],
         );
         crosstalk::report_errors(plan, &light, report);
+        let lights = worst_frame::Lights {
+            target: &|picture| self.target(&plan.linear(picture)),
+            uncorrected: &|picture| self.light(&plan.linear(picture), false),
+            corrected: &|picture, before, _| self.light(&plan.apply(picture, before), true),
+        };
+        worst_frame::report(&run.pictures, &schedule, plan.settling_frames() > 1, lights, report);
         if plan.settling_frames() > 1 && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
             report.note(
                 "With `store = \"line\"` a frame is corrected from the one before, and the last \
