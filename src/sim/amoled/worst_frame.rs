@@ -61,8 +61,8 @@ pub(super) fn report(
     if let Some((frame, without, with)) = harmed.max_by(|a, b| a.2.total_cmp(&b.2)) {
         report.warning(format!(
             "Frame {frame} is worse with correction ({} % of white) than without ({} %), because it \
-             is corrected from the picture before. `crosstalk.cut_guard = true` prevents most such \
-             frames, and `store = \"field\"` all.",
+             is corrected from the picture before. `crosstalk.cut_guard = true` prevents that once \
+             the rows so far differ, and `store = \"field\"` always.",
             readable(*with),
             readable(*without)
         ));

@@ -13,7 +13,8 @@ use crate::cores::video::{Position, VideoFormat};
 use crate::hdl::prelude::*;
 
 const ZONES: usize = 8;
-const BANDS: usize = 64;
+/// With the zones this makes 256 words, which is one small block RAM deep.
+const BANDS: usize = 32;
 /// The top bits of a column's running sum that are added up, and of a zone's that are kept.
 const COLUMN_BITS: u32 = 10;
 const LEVEL_BITS: u32 = 8;
