@@ -5,3 +5,4 @@ mod codebook;
 pub(crate) mod gains;
 pub(crate) mod response;
 pub(crate) mod structures;
+pub(crate) mod windows;

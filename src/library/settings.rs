@@ -71,7 +71,7 @@ impl Supply {
         // The table depends on the devices alone.
         let addressing = physics::Addressing::Global { alpha: 0.0 };
         let devices = vec![device; format.channels];
-        let panel = Panel { addressing, feed: physics::Feed::Both, devices };
+        let panel = Panel { addressing, feed: physics::Feed::Both, common_ohms: 0.0, devices };
         let (addressing, store) = (Addressing::Global { alpha: 0.0 }, Store::Line);
         let settings = CrosstalkSettings {
             format,
@@ -82,6 +82,7 @@ impl Supply {
             output_bits,
             reloadable,
             coarse_bits: 0,
+            refinements: Default::default(),
         };
         corrector_for(&panel, settings, &vec![white as f64; format.channels])
     }

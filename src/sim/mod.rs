@@ -14,6 +14,7 @@ mod stream;
 pub(crate) mod structures;
 mod test_card;
 pub(crate) mod uniformity;
+mod windows;
 
 pub(crate) use exercise::Exercise;
 pub(crate) use rig::Rig;

@@ -5,8 +5,12 @@ use crate::cores::outputs::video::VideoPlan;
 use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::cores::stages::dither::DitherPlan;
 use crate::cores::stages::encode::{EncodePlan, Response};
+use crate::Frame;
 use crate::pipeline::Controller;
-use crate::report::{Map, Plot, Report, readable};
+use crate::report::{Map, Picture, Plot, Report, readable};
+
+/// An error of this share of white is plain to see on the report's page.
+const PLAIN_FAULT: f64 = 0.4;
 
 /// Each subpixel's error, in percent of white.
 fn errors(light: &[f64], target: &[f64]) -> Vec<f32> {
@@ -83,4 +87,26 @@ pub(super) fn report(plan: &Controller<VideoPlan>, light: &Light, report: &mut R
     report.plot(
         plot.series("Without correction", down(&before)).series("With correction", down(&after)),
     );
+}
+
+/// Shows a small fault with its contrast raised. `coded` turns light into codes of `bits`.
+pub(super) fn magnified(light: &Light, coded: &dyn Fn(&[f64]) -> Frame, bits: usize, report: &mut Report) {
+        let fault = light.before.iter().zip(&light.target).map(|(is, ought)| (is - ought).abs());
+        let times = (PLAIN_FAULT / fault.fold(0.0, f64::max)).floor().min(50.0);
+        if times >= 2.0 {
+            let raised = |caption: &str, shown: &[f64], file| {
+                let pairs = shown.iter().zip(&light.target);
+                let light =
+                    Vec::from_iter(pairs.map(|(is, ought)| 0.8 * (ought + times * (is - ought))));
+                Picture::new(format!("{caption}, error × {times}"), coded(&light), bits)
+                    .saved_as(file)
+            };
+            report.pictures(
+                &format!("The same with every error made {times} times as large"),
+                [
+                    raised("Without correction", &light.before, "before_raised.png"),
+                    raised("With correction", &light.after, "after_raised.png"),
+                ],
+            );
+        }
 }

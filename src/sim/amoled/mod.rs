@@ -3,6 +3,7 @@
 mod ageing;
 mod errors;
 mod light;
+mod worst_frame;
 
 use super::{Rig, Run, Scenario, ShowFlat};
 use crate::config::AmoledSetup;
@@ -15,9 +16,6 @@ use crate::pipeline::Controller;
 use crate::report::{Picture, Report, gamma_coded};
 use crate::{Error, Frame, Result};
 use std::rc::Rc;
-
-/// An error of this share of white is plain to see on the report's page.
-const PLAIN_FAULT: f64 = 0.4;
 
 /// The light of each subpixel, with 1.0 for white: wanted, without correction, and with.
 pub(super) struct Light {
@@ -59,25 +57,14 @@ impl Scenario for AmoledSetup {
                 Picture::new("With correction", coded(&light.after), bits).saved_as("after.png"),
             ],
         );
-        let fault = light.before.iter().zip(&light.target).map(|(is, ought)| (is - ought).abs());
-        let times = (PLAIN_FAULT / fault.fold(0.0, f64::max)).floor().min(50.0);
-        if times >= 2.0 {
-            let raised = |caption: &str, shown: &[f64], file| {
-                let pairs = shown.iter().zip(&light.target);
-                let light =
-                    Vec::from_iter(pairs.map(|(is, ought)| 0.8 * (ought + times * (is - ought))));
-                Picture::new(format!("{caption}, error × {times}"), coded(&light), bits)
-                    .saved_as(file)
-            };
-            report.pictures(
-                &format!("The same with every error made {times} times as large"),
-                [
-                    raised("Without correction", &light.before, "before_raised.png"),
-                    raised("With correction", &light.after, "after_raised.png"),
-                ],
-            );
-        }
+        errors::magnified(&light, &coded, bits, report);
         errors::report(plan, &light, report);
+        let lights = worst_frame::Lights {
+            target: &|picture| self.target(picture),
+            uncorrected: &|picture| self.light(&plan.linear(picture), false),
+            corrected: &|picture, before| self.light(&plan.corrected(picture, before), true),
+        };
+        worst_frame::report(&run.pictures, &schedule, plan.settling_frames() > 1, lights, report);
         if plan.settling_frames() > 1 && !schedule.ends_with(&[run.pictures.len() - 1; 2]) {
             report.note(
                 "With `store = \"line\"` a frame is corrected from the one before, and the last \
