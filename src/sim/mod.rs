@@ -17,4 +17,4 @@ pub(crate) use exercise::exercise;
 pub(crate) use rig::Rig;
 pub(crate) use run::{Engine, Run, Scenario, ShowFlat, Verdict};
 pub(crate) use stream::{Pauses, Receiver, Sender};
-pub(crate) use test_card::test_card;
+pub(crate) use test_card::{test_card, text_card};
