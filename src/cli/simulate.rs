@@ -5,7 +5,7 @@ use crate::config::Config;
 use crate::formats::output::OutputFolder;
 use crate::formats::picture;
 use crate::report::Report;
-use crate::sim::{Engine, Run, test_card};
+use crate::sim::{Engine, Run, test_card, text_card};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -19,6 +19,7 @@ const MAX_SUBPIXELS: usize = 3 << 29;
 #[command(after_help = "Examples:
   paneldrive sim panel.toml
   paneldrive sim panel.toml --image photo.jpg -o out
+  paneldrive sim panel.toml --builtin text
   paneldrive sim panel.toml --vcd --vcd-window 0..5000 && gtkwave out/wave.vcd out/wave.gtkw")]
 pub(super) struct Arguments {
     /// The panel's configuration
@@ -26,6 +27,9 @@ pub(super) struct Arguments {
     /// A PNG, JPEG, BMP or PNM picture; several are successive frames [default: a test picture]
     #[arg(long = "image", value_name = "FILE")]
     images: Vec<PathBuf>,
+    /// A picture that is drawn at the panel's own pixels, instead of `--image`
+    #[arg(long, value_enum, value_name = "NAME", conflicts_with = "images")]
+    builtin: Option<Builtin>,
     /// The folder to write
     #[arg(short, long, value_name = "DIR", default_value = "out")]
     output: PathBuf,
@@ -41,6 +45,14 @@ pub(super) struct Arguments {
     /// Limit the waveform to these clocks; implies --vcd
     #[arg(long, value_name = "FIRST..END", value_parser = window)]
     vcd_window: Option<Range<u64>>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Builtin {
+    /// Colour bars, a grey ramp and two discs
+    Card,
+    /// Lines of small white text on black
+    Text,
 }
 
 fn window(text: &str) -> std::result::Result<Range<u64>, String> {
@@ -88,9 +100,12 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         pictures.push(fitted.frame);
     }
     if pictures.is_empty() {
-        let (picture, about) = scenario
-            .test_picture()
-            .unwrap_or_else(|| (test_card(common), "the built-in test card"));
+        let card = || (test_card(common), "the built-in test card");
+        let (picture, about) = match arguments.builtin {
+            Some(Builtin::Card) => card(),
+            Some(Builtin::Text) => (text_card(common), "the built-in text"),
+            None => scenario.test_picture().unwrap_or_else(card),
+        };
         report.summary(format!("Showing {about}"));
         pictures.push(picture);
     }

@@ -47,20 +47,26 @@ impl Setup for PmoledSetup {
         if scan_section.is_some() || mla_section.is_some() {
             warnings.extend(deepen(&mut display));
         }
-        let mla =
-            mla_section.map(|mla| mla::read(&mla, &display.pwm, display.slots)).transpose()?;
-        display.slots = mla.as_ref().map_or(display.slots, |mla| mla.slots);
+        let mla = mla_section
+            .map(|mla| mla::read(&mla, &mut display, &mut warnings))
+            .transpose()?
+            .flatten();
+        let is_multi_line = display.slots.is_multi_line();
+        if let Some(scan) = scan_section.as_ref().filter(|_| display.slots.is_exact()) {
+            warnings.extend(mla::unused(scan, "scan", &["weights", "weighting"]));
+        }
         display.scan = match scan_section {
             Some(scan) => Some(scan::read(&scan, &display.slots)?),
-            None => mla.is_some().then(|| ScanSettings::equal(&display.slots)),
+            None => is_multi_line.then(|| ScanSettings::unweighted(&display.slots)),
         };
         read_tick(&section, &mut common, &mut display)?;
+        warnings.extend(mla::hindrances(&display));
 
         let pwm = &display.pwm;
         let can_flip = common.bus != Bus::None || pwm.flip_horizontal || pwm.flip_vertical;
         let (white, bits) = (pwm.white_code(), pwm.code_bits());
         display.flips_writes = can_flip && root.has("uniformity");
-        display.slots.reversible = display.flips_writes && mla.is_none();
+        display.slots.reversible = display.flips_writes && !is_multi_line;
         let drive = Drive { gamma, white, bits, mirror: display.write_mirror() };
         let output = PassivePlan { display, mla, warnings };
         let (plan, sections) = Draft::read(root, common, drive, stages)?.finish(output);

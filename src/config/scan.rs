@@ -25,12 +25,11 @@ pub(super) fn read(section: &Section, slots: &SlotFormat) -> Result<ScanSettings
         _ => given.iter().map(|weight| (weight / heaviest * full as f64).round() as i64).collect(),
     };
 
-    let rows_at_once = if slots.is_multi_line() { slots.slots() } else { 1 };
-    let most = (rows_at_once << ScanSettings::BOOST_BITS) as f64;
+    let most = (slots.rows_at_once() << ScanSettings::BOOST_BITS) as f64;
     let default = ScanSettings::default_limit(slots) as f64;
     let limits = section.per_channel("reference_limit", 1.0..=most, default, slots.channels)?;
     Ok(ScanSettings {
-        weighting,
+        weighting: if slots.is_exact() { Weighting::Peak } else { weighting },
         weights,
         limits: limits.into_iter().map(reference_word).collect(),
     })

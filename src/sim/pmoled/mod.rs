@@ -3,6 +3,7 @@
 mod findings;
 mod multi_line;
 mod pins;
+mod quality;
 mod subframes;
 mod uniformity;
 mod watch;
@@ -103,7 +104,18 @@ impl PmoledSetup {
         let refreshes = schedule.len();
         report.summary(format!("{refreshes} refreshes, each equal to the integer model"));
         report.data("frames", refreshes);
-        findings::compare(self, &run.pictures[run.pictures.len() - 1], &before, &after, report);
+        let (picture, last) = (&run.pictures[run.pictures.len() - 1], &after[after.len() - 1].pins);
+        let display = &self.plan.output.display;
+        if display.scan.is_some() {
+            quality::Quality::of(self, picture, last).report(report);
+        }
+        if display.slots.is_exact() {
+            subframes::report_sharing(self, last, report);
+        }
+        if display.scan.is_some() {
+            subframes::report_stress(self, &before[0].pins, last, report);
+        }
+        findings::compare(self, picture, &before, &after, report);
         Ok(())
     }
 }

@@ -105,7 +105,7 @@ pub(super) fn simulate(
                 return Err(Error::failed(text));
             }
         }
-        history.push(subframes::Quality::of(setup, frame, &arrival));
+        history.push(subframes::Outcome::of(setup, frame, &arrival));
         last = Some(arrival.refresh);
     }
     let Feed { watch, .. } = feed;

@@ -2,39 +2,27 @@
 
 use super::findings::ratio;
 use super::multi_line::Arrival;
+use super::pins::Slot;
+use super::quality::{Quality, in_whites, target_and_light};
 use super::{Refresh, Wear};
 use crate::Frame;
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
-use crate::cores::transfer::Transfer;
 use crate::panel::pmoled::shares;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded};
-use crate::sim::pmoled::PmoledPlan;
-
-/// The PSNR that stands for no error at all.
-const EXACT_DB: f64 = 120.0;
 
 /// How one frame came out.
-pub(super) struct Quality {
-    linear_db: f64,
-    after_gamma_db: f64,
+pub(super) struct Outcome {
+    quality: Quality,
     peak_current: f64,
     line_scan: bool,
     clocks: u64,
 }
 
-impl Quality {
-    /// The light summed from the pins, against what plain line scan gives.
+impl Outcome {
     pub(super) fn of(setup: &PmoledSetup, picture: &Frame, arrival: &Arrival) -> Self {
-        let (target, light) = target_and_light(&setup.plan, picture, &arrival.refresh.pins);
-        let psnr = |curve: Transfer| {
-            let error = |(a, b): (&f64, &f64)| (curve.signal(*a) - curve.signal(*b)).powi(2);
-            let mean = target.iter().zip(&light).map(error).sum::<f64>() / target.len() as f64;
-            (-10.0 * mean.log10()).min(EXACT_DB)
-        };
         Self {
-            linear_db: psnr(Transfer::Power(1.0)),
-            after_gamma_db: psnr(setup.gamma),
+            quality: Quality::of(setup, picture, &arrival.refresh.pins),
             peak_current: peak_pixel_current(&arrival.refresh.pins, &setup.plan.output.display.pwm),
             line_scan: arrival.line_scan,
             clocks: arrival.clocks,
@@ -42,39 +30,50 @@ impl Quality {
     }
 }
 
-/// Charges by subpixel as light, where 1 is the colour's white at its contrast.
-fn in_whites(pwm: &PwmSettings, charges: Vec<f64>) -> Vec<f64> {
-    let white_clocks = pwm.white_clocks();
-    let whites = pwm.contrast.iter().map(|contrast| (contrast * white_clocks).max(1) as f64);
-    charges.into_iter().zip(whites.cycle()).map(|(charge, white)| charge / white).collect()
-}
-
-fn target_and_light(plan: &PmoledPlan, picture: &Frame, refresh: &Refresh) -> (Vec<f64>, Vec<f64>) {
-    let pwm = &plan.output.display.pwm;
-    (
-        in_whites(pwm, plan.conventional().output.display.light(&plan.apply(picture, None))),
-        in_whites(pwm, refresh.light()),
-    )
-}
-
 /// The figures of the last frame in `history`, and a list of each for all frames.
-pub(super) fn report_quality(history: &[Quality], report: &mut Report) {
+pub(super) fn report_quality(history: &[Outcome], report: &mut Report) {
     let (first, last) = (&history[0], &history[history.len() - 1]);
-    report.figure("psnr_linear_db", "PSNR in linear light", "dB", last.linear_db);
-    report.figure("psnr_gamma_db", "PSNR after gamma", "dB", last.after_gamma_db);
+    last.quality.report(report);
     report.figure("line_scan", "Fell back to line scan", "", last.line_scan);
     let label = "From the first frame's last pixel to its refresh";
     report.figure("first_frame_clocks", label, "clocks", first.clocks);
-    let frame = |quality: &Quality| {
+    let frame = |outcome: &Outcome| {
         serde_json::json!({
-            "psnr_linear_db": quality.linear_db,
-            "psnr_gamma_db": quality.after_gamma_db,
-            "peak_pixel_current": quality.peak_current,
-            "line_scan": quality.line_scan,
-            "clocks": quality.clocks,
+            "psnr_linear_db": outcome.quality.linear_db,
+            "psnr_gamma_db": outcome.quality.after_gamma_db,
+            "pin_error_percent": 100.0 * outcome.quality.peak_error,
+            "peak_pixel_current": outcome.peak_current,
+            "line_scan": outcome.line_scan,
+            "clocks": outcome.clocks,
         })
     };
     report.data("by_frame", Vec::from_iter(history.iter().map(frame)));
+
+    let frames = (1..).zip(history.iter().map(|outcome| &outcome.quality));
+    let damaged = frames.filter(|(_, quality)| quality.is_visibly_damaged());
+    if let Some((number, worst)) =
+        damaged.min_by(|a, b| a.1.after_gamma_db.total_cmp(&b.1.after_gamma_db))
+    {
+        report.warning(format!(
+            "Frame {number} is visibly damaged: its PSNR after gamma is {:.1} dB, and a subpixel is \
+             off by {:.0} % of white. Set `mla.method = \"exact\"`, or raise `mla.min_psnr_db` or \
+             `mla.subframes`.",
+            worst.after_gamma_db, 100.0 * worst.peak_error
+        ));
+    }
+}
+
+/// What exact addressing made of the picture.
+pub(super) fn report_sharing(setup: &PmoledSetup, refresh: &Refresh, report: &mut Report) {
+    let lighting = |rows: usize| {
+        let lit = |slot: &&Slot| slot.levels.iter().filter(|&&level| level > 0).count() == rows;
+        refresh.slots.iter().filter(lit).count()
+    };
+    report.figure("slots_of_four", "Slots that light four rows", "", lighting(4));
+    report.figure("slots_of_two", "Slots that light two rows", "", lighting(2));
+    report.figure("slots_of_one", "Slots that light one row", "", lighting(1));
+    let clocks = setup.plan.output.refreshes_a_picture() * refresh.clocks as u64;
+    report.figure("picture_clocks", "From one picture to the next, at most", "clocks", clocks);
 }
 
 fn peak_pixel_current(refresh: &Refresh, pwm: &PwmSettings) -> f64 {
@@ -126,7 +125,7 @@ pub(super) fn report_pictures(
     setup: &PmoledSetup,
     picture: &Frame,
     refresh: &Refresh,
-    history: &[Quality],
+    history: &[Outcome],
     report: &mut Report,
 ) {
     let (pwm, bits) = (&setup.plan.output.display.pwm, setup.plan.common.input_bits as usize);
@@ -140,7 +139,7 @@ pub(super) fn report_pictures(
     report.maps("Error at the pins", "% of white", maps);
 
     if !history[history.len() - 1].line_scan {
-        let subframe = |(number, slot): (usize, &super::pins::Slot)| {
+        let subframe = |(number, slot): (usize, &Slot)| {
             let row = |share: f64| slot.charges().map(move |charge| share * charge as f64);
             let light = in_whites(pwm, shares(&slot.levels).into_iter().flat_map(row).collect());
             let percent = 100.0 * slot.clocks as f64 / refresh.clocks as f64;
@@ -152,7 +151,7 @@ pub(super) fn report_pictures(
     }
     if history.len() > 1 {
         let by_frame = |figure: fn(&Quality) -> f64| {
-            (1..).zip(history).map(move |(frame, quality)| (f64::from(frame), figure(quality)))
+            (1..).zip(history).map(move |(frame, shown)| (f64::from(frame), figure(&shown.quality)))
         };
         let plot = Plot::new("Quality of each frame", "Frame", "PSNR, dB")
             .line("Linear light", by_frame(|quality| quality.linear_db))

@@ -1,6 +1,8 @@
 //! The passive output as one block.
 
+use super::exact::Splitter;
 use super::multi_line::{Factoriser, MlaPlan};
+use super::pwm::SlotFormat;
 use super::row_slots::RowSlots;
 use super::{Display, PassivePlan};
 use crate::cores::part::Site;
@@ -8,7 +10,7 @@ use crate::cores::video::{MirrorPort, Pixels};
 use crate::hdl::prelude::*;
 
 /// ```text
-/// pixels_in ─► rows as slots ─► (factoriser) ─► display ─► row and column pins
+/// pixels_in ─► rows as slots ─► (factoriser or splitter) ─► display ─► row and column pins
 /// ```
 #[derive(LogicBlock)]
 pub(super) struct Passive {
@@ -32,15 +34,17 @@ pub(super) struct Passive {
     pub(crate) column_on: Lanes<Output<bool>>,
     pub(crate) column_discharge: Lanes<Output<bool>>,
     pub(crate) column_precharge: Lanes<Output<bool>>,
-    /// With `[mla]`, from `frame_start`: the refresh is by line scan, not by subframes.
+    /// With `[mla]`, from `frame_start`: the refresh is by line scan, a row at a time.
     pub(crate) line_scan: Output<bool>,
     /// With `[mla]`, from `frame_start`: the pictures that have reached the panel, modulo 256.
     pub(crate) pictures_shown: Output,
     rows: RowSlots,
     factoriser: Vec<Factoriser>,
+    splitter: Vec<Splitter>,
     display: Display,
     is_planned: Const<bool>,
     is_multi_line: Const<bool>,
+    has_weights: Const<bool>,
     flips_writes: Const<bool>,
     row_count: Const,
     fixed_rows: Const,
@@ -49,7 +53,9 @@ pub(super) struct Passive {
 impl Passive {
     pub(super) fn new(plan: &PassivePlan, site: &Site) -> Self {
         let (mla, pwm) = (plan.mla.as_ref(), &plan.display.pwm);
-        let slots = mla.map_or(&plan.display.slots, |mla| &mla.line_scan);
+        let is_multi_line = plan.display.slots.is_multi_line();
+        let slots = &if is_multi_line { SlotFormat::line_scan(pwm) } else { plan.display.slots };
+        let exact = plan.display.planned().filter(|format| format.slots.is_exact());
         let factoriser = |mla| Factoriser::new(mla, plan.preparing_clocks() as i64);
         let display = Display::new(&plan.display);
         Self {
@@ -69,13 +75,15 @@ impl Passive {
             column_on: display.column_on.clone(),
             column_discharge: display.column_discharge.clone(),
             column_precharge: display.column_precharge.clone(),
-            line_scan: Output::flag().only_if(mla.is_some()),
-            pictures_shown: Output::up_to(MlaPlan::PICTURE_COUNTS - 1).only_if(mla.is_some()),
+            line_scan: Output::flag().only_if(is_multi_line),
+            pictures_shown: Output::up_to(MlaPlan::PICTURE_COUNTS - 1).only_if(is_multi_line),
             rows: RowSlots::new(site, slots, plan.display.write_mirror()),
             factoriser: mla.into_iter().map(factoriser).collect(),
+            splitter: exact.iter().map(|format| Splitter::new(slots, format)).collect(),
             display,
             is_planned: Const::flag(plan.display.scan.is_some()),
-            is_multi_line: Const::flag(mla.is_some()),
+            is_multi_line: Const::flag(is_multi_line),
+            has_weights: Const::flag(exact.is_none()),
             flips_writes: Const::flag(plan.display.flips_writes),
             row_count: Const::new(pwm.rows),
             fixed_rows: Const::new(pwm.active_rows),
@@ -109,10 +117,24 @@ impl Logic for Passive {
             self.pictures_shown.next = self.factoriser[i].pictures_shown.val();
             self.line_scan.next =
                 self.factoriser[i].has_shown.val() && !self.display.multi_line.val();
-            self.status["mla_line_scan"].next = self.line_scan.val().into();
             self.status["mla_settled"].next = self.factoriser[i].settled.val().into();
-            self.status["mla_pictures_shown"].next = self.pictures_shown.val();
             self.status["mla_error"].next = self.factoriser[i].error.val();
+        }
+        for i in 0..self.splitter.len() {
+            Wires::join(&mut self.rows.slots, &mut self.splitter[i].picture);
+            Wires::join(&mut self.splitter[i].slots, &mut self.display.slots);
+            for c in 0..self.reference.len() {
+                self.splitter[i].contrast[c].next = self.setting[("contrast", c)].val();
+                self.splitter[i].limits[c].next = self.setting[("reference_limit", c)].val();
+            }
+            self.pictures_shown.next = self.splitter[i].pictures_shown.val();
+            self.line_scan.next =
+                self.splitter[i].has_shown.val() && !self.display.multi_line.val();
+            self.status["mla_shared_slots"].next = self.splitter[i].shared_slots.val();
+        }
+        if self.is_multi_line.val() {
+            self.status["mla_line_scan"].next = self.line_scan.val().into();
+            self.status["mla_pictures_shown"].next = self.pictures_shown.val();
         }
 
         self.refresh_commit.next = self.display.changeover.val();
@@ -125,7 +147,10 @@ impl Logic for Passive {
         for c in 0..self.reference.len() {
             self.display.contrast[c].next = self.setting[("contrast", c)].val();
             if self.is_planned.val() {
-                self.display.weights[c].next = self.setting[("weight", c)].val();
+                self.display.weights[c].next = 0;
+                if self.has_weights.val() {
+                    self.display.weights[c].next = self.setting[("weight", c)].val();
+                }
                 self.display.limits[c].next = self.setting[("reference_limit", c)].val();
             }
         }

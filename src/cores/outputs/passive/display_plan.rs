@@ -1,5 +1,6 @@
 //! What the display is built from, how long it takes, and what it shows.
 
+use super::exact::{self, Part};
 use crate::Frame;
 use crate::cores::outputs::passive::pwm::{FrameStore, PwmSettings, SlotFormat, WHITE_REFERENCE};
 use crate::cores::outputs::passive::scan::model::{self, Shown, Written};
@@ -13,7 +14,7 @@ pub(crate) struct DisplayPlan {
     pub(crate) pwm: PwmSettings,
     pub(crate) slots: SlotFormat,
     /// With none, every row has the same time and its codes are shown as they are. Subframes need
-    /// one: see [`ScanSettings::equal`].
+    /// one: see [`ScanSettings::unweighted`].
     pub(crate) scan: Option<ScanSettings>,
     /// Whether a frame is flipped as it is written rather than as it is shown, so that a stage
     /// before it knows where on the glass each pixel will be.
@@ -68,16 +69,31 @@ impl DisplayPlan {
         self.scan.as_ref().map_or(width_of(WHITE_REFERENCE), ScanSettings::reference_bits)
     }
 
-    /// The slots of a refresh that shows `drive` by line scan.
-    fn line_scan(&self, drive: &Frame) -> Vec<Shown> {
-        let (pwm, slots) = (&self.pwm, &self.slots);
-        let row = |row| Written {
-            drives: drive.row(row).iter().map(|&c| i64::from(c) << slots.fraction_bits).collect(),
-            spread: 1 << slots.spread_fraction_bits(),
+    /// What is written for `drive`: a slot for each row, and with exact addressing also what the
+    /// rows share.
+    fn parts(&self, drive: &Frame) -> Vec<Part> {
+        let widen = |&code| i64::from(code) << self.slots.fraction_bits;
+        let rows = (0..self.pwm.active_rows).map(|row| drive.row(row).iter().map(widen).collect());
+        match self.planned().zip(self.scan.as_ref()) {
+            Some((format, scan)) if self.slots.is_exact() => {
+                exact::split(&format, exact::room(&self.pwm.contrast, &scan.limits), rows.collect())
+            }
+            _ => {
+                rows.enumerate().map(|(row, drives)| Part { rows: row..row + 1, drives }).collect()
+            }
+        }
+    }
+
+    /// The slots of a refresh that shows `parts`.
+    fn shown(&self, parts: &[Part]) -> Vec<Shown> {
+        let pwm = &self.pwm;
+        let written = |part: &Part| Written {
+            drives: part.drives.clone(),
+            spread: (part.rows.len() as i64) << self.slots.spread_fraction_bits(),
         };
-        let rows: Vec<_> = (0..pwm.active_rows).map(row).collect();
+        let frame: Vec<_> = parts.iter().map(written).collect();
         if let Some((format, scan)) = self.planned().zip(self.scan.as_ref()) {
-            return model::plan(&format, scan, &pwm.contrast, &rows).unwrap_or_default();
+            return model::plan(&format, scan, &pwm.contrast, &frame).unwrap_or_default();
         }
         let as_it_is = |(slot, row): (usize, Written)| Shown {
             slot,
@@ -85,17 +101,23 @@ impl DisplayPlan {
             references: pwm.contrast.clone(),
             codes: row.drives,
         };
-        rows.into_iter().enumerate().map(as_it_is).collect()
+        frame.into_iter().enumerate().map(as_it_is).collect()
     }
 
-    /// Each subpixel's `column_on × reference` over a refresh that shows `drive` by line scan.
+    /// Each subpixel's `column_on × reference × share` over a refresh that shows `drive` by line
+    /// scan or by exact addressing.
     pub(crate) fn light(&self, drive: &Frame) -> Vec<f64> {
         let PwmSettings { channels, timing, .. } = self.pwm;
+        let parts = self.parts(&self.written(drive));
         let mut light = vec![0.0; drive.codes.len()];
-        for Shown { slot, references, codes, .. } in self.line_scan(&self.written(drive)) {
+        for Shown { slot, references, codes, .. } in self.shown(&parts) {
+            let rows = &parts[slot].rows;
             for (electrode, code) in codes.iter().enumerate() {
-                light[self.place(slot * codes.len() + electrode)] =
-                    (code * timing.clocks_per_tick * references[electrode % channels]) as f64;
+                let charge = code * timing.clocks_per_tick * references[electrode % channels];
+                for row in rows.clone() {
+                    light[self.place(row * codes.len() + electrode)] +=
+                        charge as f64 / rows.len() as f64;
+                }
             }
         }
         light

@@ -2,6 +2,7 @@
 
 use super::DisplayPlan;
 use super::circuit::Passive;
+use super::exact::{self, Splitter};
 use super::multi_line::MlaPlan;
 use crate::cores::control::RegisterMap;
 use crate::cores::part::{OutputPart, Part, Site};
@@ -12,6 +13,7 @@ use crate::hdl::AsBlock;
 pub(crate) struct PassivePlan {
     /// With multi-line addressing, it must be planned for those slots.
     pub(crate) display: DisplayPlan,
+    /// The factoriser. Exact addressing has no settings but the format of its slots.
     pub(crate) mla: Option<MlaPlan>,
     pub(crate) warnings: Vec<String>,
 }
@@ -25,10 +27,17 @@ impl PassivePlan {
     /// The most clocks from a frame's last beat here until any refresh that starts will show it.
     pub(crate) fn preparing_clocks(&self) -> u64 {
         const MARGIN_CLOCKS: u64 = 64;
-        MARGIN_CLOCKS + self.display.planning_clocks() as u64
+        let slots = &self.display.slots;
+        let splitting = if slots.is_exact() { Splitter::clocks(slots) } else { 0 };
+        MARGIN_CLOCKS + (splitting + self.display.planning_clocks()) as u64
     }
 
-    /// The most clocks that multi-line addressing spends on a new picture.
+    /// The most refreshes for which exact addressing shows a picture while the next one waits.
+    pub(crate) fn refreshes_a_picture(&self) -> u64 {
+        self.preparing_clocks().div_ceil(self.display.refresh_clocks() as u64)
+    }
+
+    /// The most clocks that the factoriser spends on a new picture.
     fn factorising_clocks(&self) -> u64 {
         self.mla.as_ref().map_or(0, |mla| mla.most_frame_clocks() + self.preparing_clocks())
     }
@@ -43,6 +52,9 @@ impl Part for PassivePlan {
         self.display.pwm.declare(map, self.display.scan.is_none());
         self.display.scan.iter().for_each(|scan| scan.declare(map));
         self.mla.iter().for_each(|mla| mla.declare(map));
+        if self.display.slots.is_exact() {
+            exact::declare(&self.display.slots, map);
+        }
     }
 
     fn block(&self, site: &Site) -> Box<dyn AsBlock> {
@@ -67,7 +79,10 @@ impl OutputPart for PassivePlan {
     }
 
     fn usual_clock_mhz(&self) -> f64 {
-        let frame_clocks = self.factorising_clocks().max(self.display.refresh_clocks() as u64);
+        let mut frame_clocks = self.factorising_clocks().max(self.display.refresh_clocks() as u64);
+        if self.display.slots.is_exact() {
+            frame_clocks = self.refreshes_a_picture() * self.display.refresh_clocks() as u64;
+        }
         let needed = frame_clocks as f64 * Self::DEFAULT_REFRESH_HZ * 1e-6;
         needed.ceil().max(Self::DEFAULT_CLOCK_MHZ)
     }

@@ -1,5 +1,6 @@
 //! The display and the whole controller, judged at their pins.
 
+mod exact;
 mod flips;
 mod line_scan;
 mod multi_line;

@@ -199,7 +199,7 @@ fn subframes(scan: impl Fn(&SlotFormat) -> ScanSettings) -> Rig {
 
 #[test]
 fn subframes_and_line_scan_take_turns_at_one_brightness_and_period() {
-    subframes(ScanSettings::equal);
+    subframes(ScanSettings::unweighted);
     subframes(|_| blue_only(4));
 }
 

@@ -1,17 +1,17 @@
 //! The whole core.
 
 use super::bank::{Bank, Command, Op};
-use super::handover::Handover;
 use super::inbox::Inbox;
 use super::level_store::LevelStore;
 use super::leveller::Leveller;
-use super::plan::{COUNT_BITS, ERROR_BITS, MlaPlan, SWEEP_BITS};
+use super::plan::{ERROR_BITS, MlaPlan, SWEEP_BITS};
 use super::publisher::Publisher;
 use super::regions::Regions;
 use super::scores::Scores;
 use super::sequencer::Sequencer;
 use super::walk::Walk;
 use super::weights::Weights;
+use crate::cores::outputs::passive::handover::{COUNT_BITS, Handover};
 use crate::cores::outputs::passive::pwm::Slots;
 use crate::hdl::prelude::*;
 

@@ -16,7 +16,6 @@ mod bank;
 mod budget;
 mod cursor;
 mod factoriser;
-mod handover;
 mod inbox;
 mod level_store;
 mod leveller;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::cores::control::{Domain, Field, RegisterMap};
+use crate::cores::outputs::passive::handover::COUNT_BITS;
 use crate::cores::outputs::passive::pwm::SlotFormat;
 use crate::hdl::{mask, width_of};
 use crate::{Error, Result};
@@ -21,8 +22,6 @@ pub(super) const SEED_SHIFT: u32 = 2;
 pub(super) const ERROR_BITS: u32 = 32;
 /// Bits of the count of sweeps.
 pub(super) const SWEEP_BITS: u32 = 8;
-/// Bits of the count of pictures shown.
-pub(super) const COUNT_BITS: u32 = 8;
 /// Bits of light in a drive, if the PWM has no more.
 const LIGHT_BITS: u32 = 12;
 const MAX_ELECTRODES: usize = 4096;

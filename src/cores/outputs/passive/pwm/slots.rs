@@ -17,6 +17,8 @@ pub(crate) struct SlotFormat {
     pub(crate) headroom_bits: u32,
     /// Of a row's level; 0 without subframes.
     pub(crate) level_bits: u32,
+    /// If not 0, a slot lights a power of two rows up to this many, all at the same level.
+    pub(crate) group_rows: usize,
     /// Whether a slot's columns may come from the right.
     pub(crate) reversible: bool,
 }
@@ -33,12 +35,29 @@ impl SlotFormat {
             fraction_bits: 0,
             headroom_bits: pwm.headroom_bits,
             level_bits: 0,
+            group_rows: 0,
             reversible: false,
         }
     }
 
     pub(crate) fn is_multi_line(&self) -> bool {
         self.subframes > 0
+    }
+
+    /// Whether the frames are those of exact multi-line addressing.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.group_rows > 0
+    }
+
+    /// The most rows that a column feeds at once.
+    pub(crate) fn rows_at_once(&self) -> usize {
+        if self.is_exact() {
+            self.group_rows
+        } else if self.is_multi_line() {
+            self.rows
+        } else {
+            1
+        }
     }
 
     /// The most slots in a frame of either kind.
@@ -52,11 +71,11 @@ impl SlotFormat {
 
     /// A single row's `spread` is 1 with this many fraction bits.
     pub(crate) fn spread_fraction_bits(&self) -> u32 {
-        if self.is_multi_line() { 8 } else { 0 }
+        if self.is_multi_line() && !self.is_exact() { 8 } else { 0 }
     }
 
     pub(crate) fn spread_bits(&self) -> u32 {
-        if self.is_multi_line() { width_of(self.rows) + self.spread_fraction_bits() } else { 1 }
+        width_of(self.rows_at_once()) + self.spread_fraction_bits()
     }
 }
 

@@ -1,7 +1,7 @@
 //! One colour's part of a plan.
 
 use super::arithmetic::Product;
-use super::{PlanFormat, ScanSettings};
+use super::{PlanFormat, ScanSettings, Weighting};
 use crate::cores::outputs::passive::divider::Divider;
 use crate::cores::outputs::passive::pwm::WHITE_REFERENCE;
 use crate::hdl::prelude::*;
@@ -53,6 +53,9 @@ pub(super) struct Channel {
     boost_shift: Const,
     spread_shift: Const,
     gain_shift: Const,
+    /// The spread is 1, 2 or 4, and needs no multiplier.
+    shifts: Const<bool>,
+    never_boosts: Const<bool>,
 }
 
 impl Channel {
@@ -88,7 +91,11 @@ impl Channel {
             gain: Output::data(format.gain_bits()),
             white: Reg::data(white_bits),
             held_limit: Reg::data(format.reference_bits),
-            white_current: Product::new(slots.spread_bits(), white_bits),
+            white_current: if slots.is_exact() {
+                Product::new(1, current_bits)
+            } else {
+                Product::new(slots.spread_bits(), white_bits)
+            },
             exact_charge: Product::new(current_bits, slots.drive_bits()),
             charge: Reg::data(charge_bits),
             lit: Reg::default().without_reset(),
@@ -101,6 +108,8 @@ impl Channel {
             boost_shift: Const::new(slots.fraction_bits + ScanSettings::BOOST_BITS),
             spread_shift: Const::new(slots.spread_fraction_bits()),
             gain_shift: Const::new(format.gain_fraction_bits()),
+            shifts: Const::flag(slots.is_exact()),
+            never_boosts: Const::flag(format.weighting == Weighting::Peak),
         }
     }
 }
@@ -118,6 +127,14 @@ impl Logic for Channel {
         }
         self.white_current.wide.next = self.spread.val();
         self.white_current.narrow.next = self.white.val();
+        if self.shifts.val() {
+            self.white_current.wide.next = 1;
+            if self.spread.val() == 2 {
+                self.white_current.narrow.next = self.white.val() << 1;
+            } else if self.spread.val() == 4 {
+                self.white_current.narrow.next = self.white.val() << 2;
+            }
+        }
         self.exact_charge.wide.next = self.white_current.product.val();
         self.exact_charge.narrow.next = self.peak.val();
         comment!("In references times ticks, rounded up.");
@@ -142,6 +159,9 @@ impl Logic for Channel {
 
         comment!("Fewer ticks than this would make a tick too coarse a step of light.");
         self.accurate_ticks.next = (self.peak.val() >> self.boost_shift.val()) + 1;
+        if self.never_boosts.val() {
+            self.accurate_ticks.next = self.peak.val();
+        }
         if !self.lit.val() {
             self.floor.next = 0;
             self.reference.next = 0;

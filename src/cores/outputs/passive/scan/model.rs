@@ -40,7 +40,10 @@ pub(crate) fn plan(
 
     let floor = |slot| {
         let lit = (0..channels).filter(|&c| charge(slot, c) > 0);
-        let accurate = |c| (peak(slot, c) >> (fraction_bits + ScanSettings::BOOST_BITS)) + 1;
+        let accurate = |c| match scan.weighting {
+            Weighting::Peak => peak(slot, c),
+            _ => (peak(slot, c) >> (fraction_bits + ScanSettings::BOOST_BITS)) + 1,
+        };
         let floors = lit.map(|c| divide_up(charge(slot, c), scan.limits[c]).max(accurate(c)));
         floors.max().map_or(0, |floor| floor.max(format.fewest_ticks) | 1)
     };
@@ -50,6 +53,7 @@ pub(crate) fn plan(
         Weighting::SumOfMaxima => weigh(&(0..channels).map(|c| peak(slot, c)).collect::<Vec<_>>()),
         Weighting::MaximumOfSum => slot.drives.chunks(channels).map(weigh).fold(0, i64::max),
         Weighting::Equal => 1,
+        Weighting::Peak => slot.drives.iter().copied().fold(0, i64::max),
     };
     let floors: Vec<i64> = frame.iter().map(floor).collect();
     let weights: Vec<i64> = frame.iter().map(weight).collect();
@@ -76,11 +80,14 @@ fn divide_refresh(format: &PlanFormat, floors: &[i64], weights: &[i64]) -> Optio
     let times = |span: i64| -> Vec<i64> {
         let time = |(&floor, part): (&i64, &i64)| {
             let share = (part << format.share_bits()) / whole;
-            if floor == 0 { 0 } else { floor.max((span * share) >> format.share_bits()) | 1 }
+            let ticks = (span * share + format.share_rounding()) >> format.share_bits();
+            if floor == 0 { 0 } else { floor.max(ticks) | 1 }
         };
         floors.iter().zip(parts).map(time).collect()
     };
-    let fits = |span| times(span).iter().sum::<i64>() <= format.budget_ticks;
+    let extra_slots = floors.len().saturating_sub(format.active_rows) as i64;
+    let budget = format.budget_ticks - extra_slots * format.extra_slot_ticks;
+    let fits = |span| times(span).iter().sum::<i64>() <= budget;
     let widen = |span: i64, bit: u32| if fits(span | 1 << bit) { span | 1 << bit } else { span };
     fits(0).then(|| times((0..format.tick_bits()).rev().fold(0, widen)))
 }

@@ -95,6 +95,8 @@ pub(super) struct Peaks {
     weighted_marks: Vec<Delay>,
     weighted_address: Vec<Delay>,
     weighted_maxima: Vec<Maxima>,
+    highest: Wire,
+    by_peak: Const<bool>,
     last_column: Const,
 }
 
@@ -105,7 +107,7 @@ impl Peaks {
         let slots = &format.slots;
         let (count, channels, drive_bits) = (slots.slots(), slots.channels, slots.drive_bits());
         let address_bits = width_of(2 * count - 1);
-        let weighted = usize::from(format.weighting != Weighting::Equal);
+        let weighted = usize::from(!matches!(format.weighting, Weighting::Equal | Weighting::Peak));
         let by_pixel = usize::from(format.weighting == Weighting::MaximumOfSum);
         let weight_bits = format.weight_bits();
         let spreads = slots.is_multi_line().then(|| Ram::new(2 * count, 1, slots.spread_bits()));
@@ -137,6 +139,8 @@ impl Peaks {
                 .map(|_| Delay::new(WeightedSum::LATENCY, 1, address_bits))
                 .collect(),
             weighted_maxima: (0..by_pixel).map(|_| Maxima::new(count, 1, weight_bits)).collect(),
+            highest: Wire::new(drive_bits).only_if(format.weighting == Weighting::Peak),
+            by_peak: Const::flag(format.weighting == Weighting::Peak),
             last_column: Const::new(slots.columns - 1),
         }
     }
@@ -180,6 +184,15 @@ impl Logic for Peaks {
         }
 
         self.weight.next = 1;
+        if self.by_peak.val() {
+            self.highest.next = 0;
+            for c in 0..self.peaks.len() {
+                if self.peaks[c].val() > self.highest.val() {
+                    self.highest.next = self.peaks[c].val();
+                }
+            }
+            self.weight.next = self.highest.val();
+        }
         for i in 0..self.weighted.len() {
             Wires::join(&mut self.weights, &mut self.weighted[i].weights);
             Wires::join(&mut self.channel_maxima.maxima, &mut self.weighted[i].values);

@@ -16,6 +16,8 @@ pub(crate) enum Weighting {
     MaximumOfSum,
     /// The same for every slot that is not blank.
     Equal,
+    /// max(R, G, B), so that all slots run at one pixel current, which is at most white's.
+    Peak,
 }
 
 /// How a refresh is divided.
@@ -38,13 +40,15 @@ impl ScanSettings {
     /// The default limit, as a multiple of white's reference. A column that feeds many rows at
     /// once gets one that no frame can exceed.
     pub(crate) fn default_limit(format: &SlotFormat) -> i64 {
-        if format.is_multi_line() { format.slots().max(3) as i64 } else { 3 }
+        format.rows_at_once().max(3) as i64
     }
 
-    /// Equal times, for subframes that are shown without weights.
-    pub(crate) fn equal(format: &SlotFormat) -> Self {
+    /// For slots of several rows that are shown without weights: equal times for subframes, and
+    /// one pixel current for the slots of exact addressing.
+    pub(crate) fn unweighted(format: &SlotFormat) -> Self {
         let limits = vec![Self::default_limit(format) * WHITE_REFERENCE; format.channels];
-        Self { weighting: Weighting::Equal, weights: vec![0; format.channels], limits }
+        let weighting = if format.is_exact() { Weighting::Peak } else { Weighting::Equal };
+        Self { weighting, weights: vec![0; format.channels], limits }
     }
 
     pub(crate) fn reference_bits(&self) -> u32 {
@@ -55,7 +59,9 @@ impl ScanSettings {
         let about = "How much a channel's peak counts towards a slot's time.";
         let weight =
             |&value| Field::setting("weight", Self::WEIGHT_BITS, value, Domain::Refresh, about);
-        map.words(0x500, self.weights.iter().map(weight));
+        if self.weighting != Weighting::Peak {
+            map.words(0x500, self.weights.iter().map(weight));
+        }
         let about = "A channel's highest reference. Below the contrast, it dims the channel.";
         let bits = self.reference_bits();
         let limit = |&value| Field::setting("reference_limit", bits, value, Domain::Refresh, about);
@@ -77,6 +83,9 @@ pub(crate) struct PlanFormat {
     pub(crate) fewest_ticks: i64,
     /// Ticks in a refresh.
     pub(crate) budget_ticks: i64,
+    /// What each slot beyond one a row takes from the budget for its blanking. Exact addressing
+    /// pays in this way, so that its refresh is as long as that of line scan.
+    pub(crate) extra_slot_ticks: i64,
     pub(crate) refresh_clocks: i64,
 }
 
@@ -85,8 +94,8 @@ impl PlanFormat {
         let (overhead, tick) = (pwm.timing.overhead_clocks(), pwm.timing.clocks_per_tick);
         let load_clocks = FrameStore::load_clocks(&slots) + Scaler::LATENCY;
         let fewest_ticks = (((load_clocks - overhead).max(0) + tick - 1) / tick) | 1;
-        let most_slots = pwm.active_rows.max(slots.subframes) as i64;
-        let budget_ticks = most_slots * pwm.row_ticks().max(fewest_ticks);
+        let rows = pwm.active_rows as i64;
+        let budget_ticks = rows * pwm.row_ticks().max(fewest_ticks);
         Self {
             slots,
             weighting: scan.weighting,
@@ -95,9 +104,10 @@ impl PlanFormat {
             load_clocks,
             fewest_ticks,
             budget_ticks,
+            extra_slot_ticks: if slots.is_exact() { (overhead + tick - 1) / tick } else { 0 },
             refresh_clocks: Timing::CHANGEOVER_CLOCKS
                 + load_clocks
-                + most_slots * overhead
+                + rows * overhead
                 + budget_ticks * tick,
         }
     }
@@ -112,8 +122,17 @@ impl PlanFormat {
         self.tick_bits() + 2
     }
 
+    /// Added to a slot's part of the span before its fraction is dropped. Where all slots are to
+    /// run at one current, a short one must not lose a tick, so the part is rounded up.
+    pub(super) fn share_rounding(&self) -> i64 {
+        if self.weighting == Weighting::Peak { mask(self.share_bits()) } else { 0 }
+    }
+
     /// Of a slot's weighted peak.
     pub(super) fn weight_bits(&self) -> u32 {
+        if self.weighting == Weighting::Peak {
+            return self.slots.drive_bits();
+        }
         let heaviest = mask(self.slots.drive_bits()) * mask(ScanSettings::WEIGHT_BITS);
         width_of(heaviest * self.slots.channels as i64)
     }

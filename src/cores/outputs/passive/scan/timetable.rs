@@ -57,7 +57,12 @@ pub(super) struct Timetable {
     counted: Delay,
     total: Reg,
     judging: Reg<bool>,
+    /// Ticks that go to the blanking of the slots beyond one a row.
+    blanking: Reg,
     budget: Const,
+    extra_slot_ticks: Const,
+    rows: Const,
+    rounding: Const,
     fewest: Const,
     share_shift: Const,
     top_bit: Const,
@@ -114,7 +119,12 @@ impl Timetable {
             counted: Delay::with_reset(Self::LATENCY, 1, 1),
             total: Reg::new(sum_bits(tick_bits)),
             judging: Reg::default(),
+            blanking: Reg::up_to(slots as i64 * format.extra_slot_ticks)
+                .only_if(format.extra_slot_ticks > 0),
             budget: Const::new(format.budget_ticks),
+            extra_slot_ticks: Const::new(format.extra_slot_ticks),
+            rows: Const::new(format.active_rows),
+            rounding: Const::new(format.share_rounding()),
             fewest: Const::new(format.fewest_ticks),
             share_shift: Const::new(share_bits),
             top_bit: Const::new(1i64 << (tick_bits - 1)),
@@ -151,11 +161,15 @@ impl Logic for Timetable {
         if self.step.val() == Step::Start {
             self.floor_sum.next = 0;
             self.weight_sum.next = 0;
+            self.blanking.next = 0;
         } else if self.floor_store.write.val() {
             self.floor_sum.next = self.floor_sum.val() + self.new_floor.val();
             self.weight_sum.next = self.weight_sum.val() + self.new_weight.val();
+            if self.address.val() >= self.rows.val() {
+                self.blanking.next = self.blanking.val() + self.extra_slot_ticks.val();
+            }
         }
-        self.fits.next = self.floor_sum.val() <= self.budget.val();
+        self.fits.next = self.floor_sum.val() + self.blanking.val() <= self.budget.val();
 
         self.address.next = self.slot.val();
         if self.step.val() == Step::Search {
@@ -190,10 +204,12 @@ impl Logic for Timetable {
         self.floor_beside.early[0].next = self.floor.val();
         self.ticks.next = self.floor_beside.late[0].val();
         if self.floor_beside.late[0].val().any()
-            && (self.proportional.product.val() >> self.share_shift.val())
+            && ((self.proportional.product.val() + self.rounding.val()) >> self.share_shift.val())
                 > self.floor_beside.late[0].val()
         {
-            self.ticks.next = (self.proportional.product.val() >> self.share_shift.val()) | 1;
+            self.ticks.next = ((self.proportional.product.val() + self.rounding.val())
+                >> self.share_shift.val())
+                | 1;
         }
 
         self.counted.early[0].next =
@@ -207,7 +223,7 @@ impl Logic for Timetable {
             self.total.next = 0;
         } else if self.judging.val() {
             self.span.next = self.span.val() | (self.trial_bit.val() >> 1);
-            if self.total.val() > self.budget.val() {
+            if self.total.val() + self.blanking.val() > self.budget.val() {
                 self.span.next =
                     (self.span.val() ^ self.trial_bit.val()) | (self.trial_bit.val() >> 1);
             }

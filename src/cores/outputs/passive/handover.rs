@@ -1,12 +1,14 @@
 //! What becomes of a frame after it has been written into the display.
 
-use super::plan::COUNT_BITS;
 use crate::hdl::prelude::*;
+
+/// Bits of the count of pictures shown.
+pub(super) const COUNT_BITS: u32 = 8;
 
 /// Waits for the display's verdict on each frame, and counts the pictures that reach the panel.
 #[derive(LogicBlock)]
 pub(super) struct Handover {
-    /// The lanes take a new picture; high for one clock.
+    /// Work begins on a new picture; high for one clock.
     pub(super) loaded: Input<bool>,
     /// The display's signals of these names.
     pub(super) done: Input<bool>,
@@ -20,7 +22,7 @@ pub(super) struct Handover {
     pub(super) has_shown: Output<bool>,
     was_open: Reg<bool>,
     reopened: Wire<bool>,
-    /// No frame of the lanes' picture has been written.
+    /// No frame of the latest picture has been written.
     unwritten: Reg<bool>,
     /// The frame that waits in the display is of a picture that has not been shown.
     unshown: Reg<bool>,
