@@ -5,6 +5,7 @@ use crate::Result;
 use crate::board::{Board, BoardPlan};
 use crate::config::Config;
 use crate::cores::control::TableSet;
+use crate::cores::outputs::hub75::Hub75Plan;
 use crate::formats::output::OutputFolder;
 use crate::formats::tables;
 use crate::sim::exercise;
@@ -22,8 +23,8 @@ pub(super) struct Arguments {
     /// The folder to write
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Also write a whole project for this board into DIR/board: icebreaker, ulx3s, arty-a7, or the
-    /// path of a board file
+    /// Also write a whole project for this board into DIR/board: icebreaker, ulx3s, arty-a7,
+    /// colorlight-5a-75b, colorlight-5a-75b-v7, or the path of a board file
     #[arg(long, value_name = "NAME")]
     board: Option<String>,
     /// The length of the test bench [default: a few frames, or as much as stays small]
@@ -79,6 +80,9 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
         "Wrote {name} to {place}: {modules} modules, and {bench_file} of {} clocks",
         rig.bench.clocks()
     ));
+    if let Some(hub75) = controller.output_as::<Hub75Plan>() {
+        say(format!("  {}", hub75.achieved()));
+    }
     if arguments.board.is_some() {
         let page = arguments.output.join("board/wiring.md");
         say(format!("  {} says how to wire and build the board's project", page.display()));

@@ -20,7 +20,7 @@ use std::time::Duration;
 pub(super) struct Arguments {
     /// The panel's configuration
     pub(super) config: PathBuf,
-    /// icebreaker, ulx3s, arty-a7, or the path of a board file
+    /// icebreaker, ulx3s, arty-a7, colorlight-5a-75b, colorlight-5a-75b-v7, or the path of a board file
     #[arg(long, value_name = "NAME", group = "target")]
     board: Option<String>,
     #[arg(long, value_name = "NAME", group = "target", help = Device::names())]

@@ -13,6 +13,7 @@ mod document;
 mod draft;
 pub(crate) mod gamma;
 mod getters;
+pub(crate) mod hub75;
 mod identifier;
 #[cfg(test)]
 mod manual_tests;
@@ -34,6 +35,7 @@ pub(crate) use crosstalk::{CrosstalkSection, corrector_for, device_coupling};
 pub(crate) use devices::Structures;
 pub(crate) use document::{Document, nearest};
 pub(crate) use draft::{Draft, Drive, Sections, StageReader};
+pub(crate) use hub75::Hub75Setup;
 pub(crate) use identifier::check as check_identifier;
 pub(crate) use pmoled::PmoledSetup;
 pub(crate) use section::Section;

@@ -1,5 +1,6 @@
 //! Reading and writing files: text, tables, pictures, measurements, output folders.
 
+pub(crate) mod animation;
 pub(crate) mod luminance;
 pub(crate) mod output;
 pub(crate) mod picture;

@@ -2,5 +2,6 @@
 
 pub(crate) mod amlcd;
 pub(crate) mod amoled;
+pub(crate) mod hub75;
 pub(crate) mod mura;
 pub(crate) mod pmoled;

@@ -5,6 +5,7 @@ mod amoled;
 pub(crate) mod bus;
 mod exercise;
 pub(crate) mod gamma;
+pub(crate) mod hub75;
 pub(crate) mod pmoled;
 mod rig;
 mod run;

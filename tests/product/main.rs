@@ -5,6 +5,7 @@ mod boards;
 mod calibration;
 mod camera;
 mod commands;
+mod hub75;
 mod luminance_maps;
 mod mla;
 mod packaging;

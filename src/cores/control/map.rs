@@ -228,6 +228,7 @@ impl Table {
 // | scan time | 0x500 | | |
 // | multi-line addressing | 0x600 | | |
 // | source driver and calibration | 0x700–0x8FF | 8–15 | |
+// | HUB75 | 0xC00 | | |
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RegisterMap {
     pub(crate) bus: Bus,

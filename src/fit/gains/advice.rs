@@ -45,7 +45,8 @@ impl FittedGains {
         let low = spare(self.white_drive as f64 / f64::from(self.white_level));
         let high = spare(layout.largest_code() as f64 / self.white_drive as f64);
         let (low_needed, high_needed) = self.bits_needed();
-        if high_needed > high {
+        let brightest = findings.greatest_white_gain * self.white_drive as f64;
+        if high_needed > high && brightest > layout.largest_code() as f64 {
             warnings.push(format!(
                 "gains up to {:.3} need {high_needed} high bits (headroom) and there are {high}, so \
                  dim pixels saturate near white; add headroom bits or lower the target",

@@ -122,7 +122,7 @@ fn store_local(
 ) {
     let analogue = tables.analogue_factor(layout, channel);
     let curve = tables.curves[channel].clone();
-    for (level, mut gains) in gains.into_iter().enumerate() {
+    for (level, mut gains) in gains.into_iter().map(|all| fit::pooled(layout, all)).enumerate() {
         let drive = layout.blend.knots[level] as f64;
         let local = |gain: f64| global::undo(layout, &curve, drive * gain / analogue) / drive;
         for gain in gains.iter_mut().filter(|gain| !gain.is_nan()) {

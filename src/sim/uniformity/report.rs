@@ -31,6 +31,7 @@ pub(crate) fn describe(
         MapKind::Pixel => "a map per pixel".into(),
         MapKind::Streamed => "a streamed map per pixel".into(),
         MapKind::RowColumn => "a map per row and column".into(),
+        MapKind::Module { .. } => "a gain per module and colour".into(),
         MapKind::Block { shift } => format!("a map per block of {0}×{0} pixels", 1 << shift),
     };
     report.summary(format!(

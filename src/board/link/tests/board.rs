@@ -279,6 +279,22 @@ fn a_picture_reaches_the_pins_of_an_led_matrix() {
 }
 
 #[test]
+fn an_animation_ends_on_the_pins_of_a_hub75_panel() {
+    let mut desk = Desk::new(
+        "[panel]\nkind = 'hub75'\ncolumns = 4\nrows = 4\n[clock]\nmhz = 12\n[board]\nbaud = 3000000\n\
+         [hub75]\nrefresh_hz = 12000\n",
+    );
+    let film = crate::formats::animation::tests::gif(&[([255, 0, 0], 20), ([0, 0, 255], 20)]);
+    std::fs::write(desk.path("film.gif"), film).unwrap();
+    assert!(desk.link("picture @film.gif --loops 2", true).unwrap().contains("Sent 4 pictures"));
+    desk.bench.run(2000);
+    for _ in 0..1000 {
+        desk.bench.cycle();
+        assert_eq!(desk.bench.peek_lanes("panel_out")[..6], [0, 0, 1, 0, 0, 1]);
+    }
+}
+
+#[test]
 #[ignore = "needs iverilog and verilator"]
 fn the_bridge_equals_its_verilog() {
     let mut desk = Desk::new(&amoled("axi4lite", "").replace("20\nrows = 16", "2\nrows = 2"));
