@@ -3,6 +3,7 @@
 use super::flow::{Resource, Shortage};
 use crate::Error;
 use crate::config::Config;
+use crate::cores::outputs::hub75::Hub75Plan;
 use crate::cores::outputs::lcd::LcdPlan;
 
 /// The refusal for `shortage`, at the setting that would help most.
@@ -17,8 +18,20 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
     let is_wide = common.format.pixels_per_clock > 1;
     let lcd = config.controller().output_as::<LcdPlan>();
     let has_many_loops = lcd.and_then(|lcd| lcd.calibration.as_ref()).is_some_and(|t| t.loops > 1);
+    let wall = config.controller().output_as::<Hub75Plan>().map(|plan| &plan.wall);
 
     let (key, remedy) = match shortage.resource {
+        Resource::Pins | Resource::Multipliers if wall.is_some_and(|wall| wall.chains > 1) => {
+            ("hub75.chains", "Each chain has six pins and three multipliers. Choose fewer")
+        }
+        Resource::Memory if wall.is_some() && maps_pixels => (
+            "uniformity.map",
+            "Choose `map = \"module\"`, or `map = \"codebook\"` with few `map_bits` and one level, \
+             or fewer modules",
+        ),
+        Resource::Memory if wall.is_some() => {
+            ("panel.columns", "The two frame banks take 60 bits a pixel. Choose fewer modules")
+        }
         Resource::Pins => (
             "panel.columns",
             "Choose fewer columns or rows, or fewer ports in `board.ports`: with `ports = []` \

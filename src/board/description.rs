@@ -8,10 +8,12 @@ use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;
 
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 5] = [
     ("icebreaker", include_str!("../../constraints/icebreaker.toml")),
     ("ulx3s", include_str!("../../constraints/ulx3s.toml")),
     ("arty-a7", include_str!("../../constraints/arty-a7.toml")),
+    ("colorlight-5a-75b", include_str!("../../constraints/colorlight-5a-75b.toml")),
+    ("colorlight-5a-75b-v7", include_str!("../../constraints/colorlight-5a-75b-v7.toml")),
 ];
 
 /// A development board. Everything in it that reaches a script is letters, digits, `-`, `_`, `:`.

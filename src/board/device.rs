@@ -79,6 +79,11 @@ impl Device {
         })
     }
 
+    /// How many single-port RAMs of 16,384 words of 16 bits it has.
+    pub(super) fn sprams(&self) -> usize {
+        if self.selector == "--up5k" { 4 } else { 0 }
+    }
+
     /// The most bits that block RAMs and look-up tables together could store.
     pub(super) fn memory_bits(&self) -> usize {
         let Area { luts, brams, .. } = self.capacity;

@@ -36,11 +36,15 @@ pub struct Ram {
     contents: Contents,
     _lane_width: u32,
     _style: RamStyle,
+    _has_one_port: bool,
     /// Allocated on the first clock, so that generating Verilog for a field store costs nothing.
     _words: Vec<i64>,
 }
 
 impl Ram {
+    /// The attribute that marks a memory with one port in the Verilog.
+    pub(crate) const ONE_PORT: &str = "single_port";
+
     /// A memory with no initial contents.
     pub fn new(depth: usize, lanes: usize, width: u32) -> Self {
         Self {
@@ -58,6 +62,7 @@ impl Ram {
             },
             _lane_width: width,
             _style: RamStyle::Automatic,
+            _has_one_port: false,
             contents: Contents::default(),
             _words: Vec::new(),
         }
@@ -91,6 +96,13 @@ impl Ram {
         self
     }
 
+    /// Writes go to `read_address` too, and nothing is read while writing. Such a memory can be an
+    /// iCE40 UltraPlus's single-port RAM.
+    pub(crate) fn with_one_port(mut self) -> Self {
+        (self._has_one_port, self.write_address) = (true, Input::new(0));
+        self
+    }
+
     /// Puts the write port on a clock of its own. Only an [`AsyncFifo`] may, because it never
     /// reads a word that could be changing.
     pub(super) fn written_on(mut self, clock: Clock) -> Self {
@@ -116,14 +128,15 @@ impl Logic for Ram {
             let start = address.val() as usize * lanes;
             start..start + lanes
         };
-        if reads && self.read.val() {
-            let collides = writes && self.write_address.val() == self.read_address.val();
+        let written = if self._has_one_port { &self.read_address } else { &self.write_address };
+        if reads && self.read.val() && !(writes && self._has_one_port) {
+            let collides = writes && written.val() == self.read_address.val();
             let word = self._words.get(span(&self.read_address)).filter(|_| !collides);
             for (lane, port) in self.read_data.iter_mut().enumerate() {
                 port.next = word.map_or(GARBAGE, |word| word[lane]);
             }
         }
-        if writes && let Some(word) = self._words.get_mut(span(&self.write_address)) {
+        if writes && let Some(word) = self._words.get_mut(span(written)) {
             for (value, port) in word.iter_mut().zip(self.write_data.iter()) {
                 *value = port.val();
             }
@@ -140,22 +153,27 @@ impl Logic for Ram {
             (RamStyle::Logic, true) => ", ram_style = \"registers\"",
             (RamStyle::Logic, false) => ", rom_block = \"logic\", rom_style = \"distributed\"",
         };
+        let ports =
+            if self._has_one_port { format!(", {}", Self::ONE_PORT) } else { String::new() };
         let read_clock = Clock::current().name;
         let write_clock = write_clock.map_or(read_clock, |clock| clock.name);
         let mut text = format!(
             "// A {kind} of {depth} words of {width} bits, with a registered read port.\n  \
-             (* no_rw_check{style} *)\n  reg [{}:0] words [0:{}];\n\n  \
+             (* no_rw_check{style}{ports} *)\n  reg [{}:0] words [0:{}];\n\n  \
              always @(posedge {write_clock}) begin\n",
             width - 1,
             depth.max(2) - 1,
         );
-        if writable {
+        if self._has_one_port {
+            text += "    if (write) words[read_address] <= write_data;\n    else";
+        } else if writable {
             text += "    if (write) words[write_address] <= write_data;\n";
         }
         if write_clock != read_clock {
             text += &format!("  end\n\n  always @(posedge {read_clock}) begin\n");
         }
-        text += "    if (read) read_data <= words[read_address];\n  end\n";
+        text += if self._has_one_port { " " } else { "    " };
+        text += "if (read) read_data <= words[read_address];\n  end\n";
         ast::Verilog::Custom(text)
     }
 }

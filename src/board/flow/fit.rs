@@ -1,6 +1,7 @@
 //! Refuses what cannot fit, before the slow steps.
 
 use crate::board::{Area, Device};
+use crate::hdl::Ram;
 use crate::verilog::Sources;
 
 /// What a design can run out of.
@@ -28,10 +29,17 @@ impl Shortage {
 
     /// More bits of memory than `device` could hold in any way. This needs no synthesis.
     pub(crate) fn of_memory(sources: &Sources, device: &Device) -> Option<Self> {
-        let kbit = memory_bits(sources).div_ceil(1000);
+        let ports = SinglePorts::of(sources);
+        let elsewhere = if ports.fit(device) { ports.bits } else { 0 };
+        let kbit = (memory_bits(sources) - elsewhere).div_ceil(1000);
         let there = device.memory_bits().div_ceil(1000);
         let mut shortage = Self::of(Resource::Memory, kbit, there, "kbit of memory", device.name)?;
         shortage.numbers += " with all its LUTs counted as memory";
+        if ports.sprams > device.sprams() && device.sprams() > 0 {
+            let (needed, there) = (ports.sprams, device.sprams());
+            shortage.numbers +=
+                &format!(" (the frame banks would need {needed} single-port RAMs of its {there})");
+        }
         Some(shortage)
     }
 
@@ -58,6 +66,32 @@ impl Shortage {
             let there = rest.split_whitespace().next()?.parse().ok()?;
             Self::of(Resource::Logic, used.trim().parse().ok()?, there, "logic cells", device.name)
         })
+    }
+}
+
+/// A design's memories with one port.
+#[derive(Default)]
+pub(super) struct SinglePorts {
+    bits: usize,
+    /// The UltraPlus's single-port RAMs that they would take.
+    sprams: usize,
+}
+
+impl SinglePorts {
+    pub(super) fn of(sources: &Sources) -> Self {
+        let mark = format!(" {} *)", Ram::ONE_PORT);
+        let marked = sources.modules.iter().filter(|source| source.text.contains(&mark));
+        let mut all = Self::default();
+        for (count, shape) in marked.filter_map(|source| Some((source.instances, source.memory?))) {
+            all.bits += count * shape.depth * shape.width;
+            all.sprams += count * shape.depth.div_ceil(1 << 14) * shape.width.div_ceil(16);
+        }
+        all
+    }
+
+    /// Whether they all go into the device's single-port RAMs. If not, none does.
+    pub(super) fn fit(&self, device: &Device) -> bool {
+        (1..=device.sprams()).contains(&self.sprams)
     }
 }
 

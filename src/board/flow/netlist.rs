@@ -117,6 +117,10 @@ impl MappedNetlist {
         })
     }
 
+    pub(super) fn sprams(&self) -> usize {
+        self.cells.values().filter(|cell| cell.kind == "SB_SPRAM256KA").count()
+    }
+
     pub(super) fn cell_count(&self) -> usize {
         self.cells.len()
     }

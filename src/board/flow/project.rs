@@ -1,5 +1,6 @@
 //! Everything that the tools need to build one design for one device.
 
+use super::fit::SinglePorts;
 use super::harness;
 use crate::board::{Device, Family, constraints};
 use crate::verilog::{Sources, timing};
@@ -111,6 +112,9 @@ impl Project {
             device = device,
             files = files
         );
+        if SinglePorts::of(&self.sources).fit(&self.device) {
+            script += include_str!("../../../synth/ice40_single_port.ys");
+        }
         if self.has_harness() {
             script += &format!("setattr -mod -set keep_hierarchy 1 {}\n", self.sources.top);
         }

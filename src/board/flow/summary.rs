@@ -66,6 +66,10 @@ impl Synthesis<'_> {
                 Some(_) => report.data(key, 0),
             };
         }
+        if let sprams @ 1.. = self.netlist.sprams() {
+            let there = format!("of {}", self.project.device.sprams());
+            report.figure("sprams", "Single-port RAMs", &there, sprams);
+        }
         if let Some(silicon) = self.silicon {
             report.figure("cells", "Standard cells", "", silicon.cells);
             report.figure("area_um2", "Area without macros", "µm²", silicon.area_um2);
