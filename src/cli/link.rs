@@ -5,12 +5,12 @@ use crate::config::{Config, nearest};
 use crate::cores::control::TableSet;
 use crate::cores::control::standard::{TABLE_COMMIT, TABLE_KEY};
 use crate::cores::control::{Field, Register, RegisterMap, RegisterPort, Table};
-use crate::formats::{output, picture, tables};
+use crate::formats::{animation, output, picture, tables};
 use crate::verilog::Port;
 use crate::{Error, Result};
 use indicatif::ProgressBar;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Talk to a board: registers, tables, pictures
 #[derive(clap::Args)]
@@ -18,7 +18,8 @@ use std::time::Duration;
   paneldrive link panel.toml --port /dev/ttyUSB1 read
   paneldrive link panel.toml --port /dev/ttyUSB1 write control.bypass 1
   paneldrive link panel.toml --port /dev/ttyUSB1 load calibration/tables.json
-  paneldrive link panel.toml --port /dev/ttyUSB1 picture photo.png --result drive.png")]
+  paneldrive link panel.toml --port /dev/ttyUSB1 picture photo.png --result drive.png
+  paneldrive link panel.toml --port /dev/ttyUSB1 picture film.gif --loops 0")]
 pub(super) struct Arguments {
     /// The configuration that the board's bitstream was built from
     pub(super) config: PathBuf,
@@ -45,10 +46,16 @@ enum Action {
     },
     /// Load the tables that `calibrate` or `gen` wrote; without a file, the configuration's own
     Load { file: Option<PathBuf> },
-    /// Send a picture
+    /// Send a picture, an animated GIF, or the pictures in a folder
     Picture {
         file: PathBuf,
-        /// Read back the controller's output, and save it as a PNG file
+        /// Pictures a second [default: a GIF's own times, or else 10]
+        #[arg(long, value_name = "N", value_parser = rate)]
+        fps: Option<f64>,
+        /// How often to play them; 0 is until interrupted
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        loops: u64,
+        /// Read back the controller's output for the last picture, and save it as a PNG file
         #[arg(long, value_name = "FILE")]
         result: Option<PathBuf>,
     },
@@ -63,6 +70,11 @@ fn number(text: &str) -> std::result::Result<i64, String> {
         _ => digits.parse(),
     };
     parsed.map_err(|_| format!("`{text}` is not a number such as 12, 0xC or 0b1100"))
+}
+
+fn rate(text: &str) -> std::result::Result<f64, String> {
+    let rate = text.parse().ok().filter(|rate| (0.001..=1000.0).contains(rate));
+    rate.ok_or("expected a number from 0.001 to 1000".into())
 }
 
 /// The register that `text` names, or a nameless one at that address.
@@ -203,15 +215,13 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             ));
             lines.push(super::identity::loaded(&set, serial));
         }
-        Some(Action::Picture { file, result }) => {
+        Some(Action::Picture { file, fps, loops, result }) => {
             let format = common.format;
-            let fitted = picture::load(
-                file,
-                format.columns,
-                format.rows,
-                format.channels,
-                common.input_bits as usize,
-            )?;
+            let size = [format.columns, format.rows, format.channels, common.input_bits as usize];
+            let pictures = animation::load(file, size)?;
+            let Some((fitted, _)) = pictures.last() else {
+                return Err(Error::file(file, "holds no pictures"));
+            };
             if result.is_some() && layout.output_bits().is_none() {
                 return Err(Error::input(
                     "this controller drives its panel itself, so there is no `--result` to read",
@@ -219,8 +229,24 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<String> {
             }
             link = connect()?;
             let progress = ProgressBar::new(0);
-            link.show(&fitted.frame, format, &progress)?;
-            lines.push(format!("Sent {}", fitted.note));
+            let (mut due, mut sent, mut late) = (Instant::now(), 0, 0);
+            for (picture, own) in
+                (0..).take_while(|round| *loops == 0 || round < loops).flat_map(|_| &pictures)
+            {
+                std::thread::sleep(due.saturating_duration_since(Instant::now()));
+                let time = own.filter(|_| fps.is_none());
+                due = Instant::now()
+                    + time.unwrap_or(Duration::from_secs_f64(fps.unwrap_or(10.0).recip()));
+                link.show(&picture.frame, format, &progress)?;
+                (sent, late) = (sent + 1, late + u64::from(Instant::now() > due));
+            }
+            lines.push(match sent {
+                1 => format!("Sent {}", fitted.note),
+                _ => format!("Sent {sent} pictures, ending with {}", fitted.note),
+            });
+            lines.extend((sent > 1 && late > 0).then(|| {
+                format!("note: {late} of them took longer to send than to show; a higher `board.baud` is quicker")
+            }));
             if let Some((path, bits)) = result.as_ref().zip(layout.output_bits()) {
                 let drive = link.capture(&fitted.frame, format, &progress)?;
                 output::replace_file(path, picture::encode_png(&drive, bits as usize)?)?;

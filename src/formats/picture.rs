@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageBuffer, ImageDecoder, ImageFormat, ImageReader, L
 use super::text;
 use crate::{Error, Frame, Result};
 
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_SIDE: u32 = 32_768;
 /// Twice the largest panel, which is more than a 100-megapixel camera delivers.
 const MAX_PIXELS: u64 = 1 << 27;
@@ -39,12 +39,12 @@ pub(crate) fn load(
     Ok(Fitted { frame, note: format!("{name}: {note}") })
 }
 
-/// Decodes a PNG, JPEG, BMP, PNM or TIFF file, told apart by content, at its own depth and upright.
+/// Decodes a PNG, JPEG, BMP, PNM, TIFF or GIF file, told apart by content, at its own depth and upright.
 pub(crate) fn decode(path: &Path) -> Result<DynamicImage> {
     let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
     let format = image::guess_format(&bytes).ok().filter(ImageFormat::reading_enabled);
-    let format =
-        format.ok_or_else(|| Error::file(path, "is not a PNG, JPEG, BMP, PNM or TIFF picture"))?;
+    let format = format
+        .ok_or_else(|| Error::file(path, "is not a PNG, JPEG, BMP, PNM, TIFF or GIF picture"))?;
     let damaged = |cause| Error::file(path, format!("cannot be read as a picture: {cause}"));
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut limits = Limits::default();
@@ -67,7 +67,13 @@ pub(crate) fn decode(path: &Path) -> Result<DynamicImage> {
     Ok(picture)
 }
 
-fn fit(picture: DynamicImage, columns: usize, rows: usize, channels: usize, bits: usize) -> Fitted {
+pub(super) fn fit(
+    picture: DynamicImage,
+    columns: usize,
+    rows: usize,
+    channels: usize,
+    bits: usize,
+) -> Fitted {
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let scale = f64::min(columns as f64 / width as f64, rows as f64 / height as f64);
     let scaled = |side: usize, most: usize| ((side as f64 * scale).round() as usize).clamp(1, most);
@@ -209,7 +215,7 @@ mod tests {
         for (bytes, cause) in [
             (&b"P5 30000 30000 255 "[..], "30000×30000 pixels; the limit"),
             (&png[..png.len() / 2], "cannot be read as a picture"),
-            (b"GIF89a", "is not a PNG"),
+            (b"qoif", "is not a PNG"),
             (b"", "is not a PNG"),
         ] {
             let message = load_bytes(bytes, 4, 4, 3, 8).unwrap_err().to_string();
