@@ -1,7 +1,7 @@
 //! Every stage and every kind of panel: what reads its configuration, and what reports on it.
 
 use crate::config::{self, AmlcdSetup, AmoledSetup, Config, Document, Kind, PmoledSetup};
-use crate::config::{Section, Setup, StageReader};
+use crate::config::{Hub75Setup, Section, Setup, StageReader};
 use crate::pipeline::Common;
 use crate::report::Report;
 use crate::sim::{self, Run, Scenario, Verdict};
@@ -12,13 +12,13 @@ use std::sync::Arc;
 /// The stages, in the order in which pixels pass them.
 const STAGES: &[StageEntry] = &[
     StageEntry {
-        kinds: &["amoled", "pmoled"],
+        kinds: &["amoled", "pmoled", "hub75"],
         read: config::gamma::read_stage,
         report: sim::gamma::report,
         calibrate: |_, _| Ok(Verdict::NothingMeasured),
     },
     StageEntry {
-        kinds: &["amoled", "pmoled"],
+        kinds: &["amoled", "pmoled", "hub75"],
         read: config::uniformity::read_stage,
         report: sim::uniformity::report,
         calibrate: sim::uniformity::calibrate,
@@ -36,6 +36,7 @@ const OUTPUTS: &[OutputEntry] = &[
     OutputEntry::of::<AmoledSetup>("amoled", &[1, 2, 4]),
     OutputEntry::of::<AmlcdSetup>("amlcd", &[1]),
     OutputEntry::of::<PmoledSetup>("pmoled", &[1]),
+    OutputEntry::of::<Hub75Setup>("hub75", &[1]),
 ];
 
 struct StageEntry {

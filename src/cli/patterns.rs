@@ -1,11 +1,12 @@
 //! `paneldrive patterns`.
 
 use super::say;
-use crate::config::Document;
 use crate::config::uniformity::Outline;
+use crate::config::{Document, hub75};
 use crate::fit::camera::Pattern;
 use crate::formats::output::OutputFolder;
 use crate::formats::picture::encode_png;
+use crate::sim::hub75::pictures;
 use crate::{Error, Frame, Result};
 use std::path::PathBuf;
 
@@ -37,7 +38,7 @@ struct Chapter {
 }
 
 /// Every feature that has pictures. One that the configuration does not use gives an empty chapter.
-const CHAPTERS: &[fn(&Document, &Outline) -> Result<Chapter>] = &[uniformity];
+const CHAPTERS: &[fn(&Document, &Outline) -> Result<Chapter>] = &[wiring, uniformity];
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let document = Document::open(&arguments.config)?;
@@ -64,11 +65,23 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
+/// The pictures that show how a HUB75 wall is wired.
+fn wiring(document: &Document, outline: &Outline) -> Result<Chapter> {
+    let Some(wall) = hub75::wall::of(&document.root())? else { return Ok(Chapter::default()) };
+    let pictures = vec![
+        ("wiring.png".into(), pictures::wiring(&wall, outline.bits)),
+        ("ruler.png".into(), pictures::ruler(&wall, outline.bits)),
+    ];
+    Ok(Chapter { pictures, text: include_str!("wiring.md.in").into() })
+}
+
 /// The registration picture, black, and each grey in white and in each colour.
-fn uniformity(_: &Document, outline: &Outline) -> Result<Chapter> {
+fn uniformity(document: &Document, outline: &Outline) -> Result<Chapter> {
     let &Outline { columns, rows, channels, bits, flips, .. } = outline;
     let key = if columns < rows { "panel.columns" } else { "panel.rows" };
-    let pattern = Pattern::new(columns, rows).map_err(|reason| Error::setting(key, reason))?;
+    let rotation = hub75::wall::of(&document.root())?.map(|wall| wall.rotation).unwrap_or_default();
+    let [across, down] = rotation.size([columns, rows]);
+    let pattern = Pattern::new(across, down).map_err(|reason| Error::setting(key, reason))?;
     let usual = USUAL_GREYS.map(|grey| ((grey << bits) >> 8) as u16);
     let mut greys = [&outline.measured[..], &outline.chosen].concat();
     greys.extend(if greys.is_empty() { &usual[..] } else { &[] });
@@ -78,11 +91,13 @@ fn uniformity(_: &Document, outline: &Outline) -> Result<Chapter> {
 
     // No brighter than they need be, the dots suit the exposure of a bright grey.
     let dot = usual[4].max(greys.last().copied().unwrap_or(0));
-    // Gains belong to the glass, so the dots must reach it unmirrored.
+    // Gains belong to the glass, so the dots must reach it unmirrored and unturned.
     let on_glass =
         |at: usize, count: usize, is_flipped: bool| if is_flipped { count - 1 - at } else { at };
     let dots = Frame::from_fn(columns, rows, channels, |x, y, _| {
-        dot * u16::from(pattern.is_lit(on_glass(x, columns, flips[0]), on_glass(y, rows, flips[1])))
+        let [x, y] = rotation
+            .place([on_glass(x, columns, flips[0]), on_glass(y, rows, flips[1])], [columns, rows]);
+        dot * u16::from(pattern.is_lit(x, y))
     });
     let flat = |code: u16, only: Option<usize>| {
         Frame::from_fn(columns, rows, channels, |_, _, at| {

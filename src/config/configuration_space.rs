@@ -18,10 +18,11 @@ use std::collections::BTreeMap;
 type Stage = &'static [(&'static str, &'static str)];
 
 /// Each kind with its optional stages.
-pub(super) const KINDS: [(&str, &[Stage]); 3] = [
+pub(super) const KINDS: [(&str, &[Stage]); 4] = [
     ("amoled", &[&[("crosstalk.feed", "'both'")], UNIFORMITY]),
     ("pmoled", &[&[("scan.weighting", "'sum_of_maxima'")], &[("mla.planes", "1")], UNIFORMITY]),
     ("amlcd", &[&[("calibration.mode", "'slot'")]]),
+    ("hub75", &[&[("hub75.refresh_hz", "6000")], &[("hub75.current_limit_a", "0.1")], UNIFORMITY]),
 ];
 const UNIFORMITY: Stage = &[("uniformity.synthetic.seed", "1")];
 
@@ -64,7 +65,8 @@ fn draw(seed: u64) -> (Keys, usize) {
     let mut keys = Keys::from([("panel.kind".into(), format!("'{kind}'"))]);
     for side in ["panel.columns", "panel.rows"] {
         let size = [1, 2, 3, 4, 5, 7, 8, 9, 16, 17].choose(&mut random).unwrap();
-        keys.insert(side.into(), size.to_string());
+        // A HUB75 module has two halves.
+        keys.insert(side.into(), (size * if kind == "hub75" { 2 } else { 1 }).to_string());
     }
     let mut refusals = 0;
     let mut attempt = |keys: &mut Keys, additions: &[(&str, &str)]| {
@@ -115,7 +117,7 @@ fn check(keys: &Keys) {
 #[test]
 #[ignore = "needs iverilog and verilator"]
 fn every_point_of_the_configuration_space_is_refused_or_works() {
-    let seeds = std::env::var("PANELDRIVE_SEEDS").unwrap_or("0..36".into());
+    let seeds = std::env::var("PANELDRIVE_SEEDS").unwrap_or("0..44".into());
     let (first, end) = seeds.split_once("..").expect("seeds such as 100..400");
     let mut failures = Vec::new();
     for seed in first.parse().unwrap()..end.parse().unwrap() {

@@ -61,7 +61,8 @@ fn the_register_reference_is_the_register_map() {
         ("PWM", "pmoled", [0x400..0x500, 0..0]),
         ("Scan time", "pmoled", [0x500..0x600, 0..0]),
         ("Multi-line addressing", "pmoled", [0x600..0x700, 0..0]),
-        ("Source driver and calibration", "amlcd", [0x700..0x1000, 0x3_0000..0x5_0000]),
+        ("Source driver and calibration", "amlcd", [0x700..0xC00, 0x3_0000..0x5_0000]),
+        ("HUB75", "hub75", [0xC00..0xD00, 0..0]),
     ];
     let path = docs().join("registers.md");
     let page = std::fs::read_to_string(&path).unwrap();

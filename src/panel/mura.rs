@@ -63,6 +63,9 @@ pub(crate) struct Synthetic {
     /// Of light at a quarter of white's drive, from the transistors' thresholds. It is twice as
     /// much at a sixteenth, and so on.
     pub threshold: f64,
+    /// Of efficiency from module to module, and a module's columns and rows.
+    pub modules: f64,
+    pub module: [usize; 2],
 }
 
 impl Synthetic {
@@ -84,9 +87,16 @@ impl Synthetic {
         };
         let (across, down) = (lines(columns), lines(rows));
         let mut maps = vec![Vec::with_capacity(columns * rows); drives.len()];
-        for (row, column) in down.iter().flat_map(|row| across.iter().map(move |x| (row, x))) {
+        let mut batches = ChaCha8Rng::seed_from_u64(!self.seed);
+        batches.set_stream(channel as u64);
+        let [width, height] = self.module;
+        let batch = |_| self.modules * batches.sample::<f64, _>(StandardNormal);
+        let modules = Vec::from_iter((0..columns / width * (rows / height)).map(batch));
+        for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
+            let (row, column) = (down[y], across[x]);
+            let module = modules[y / height * (columns / width) + x / width];
             let cloud = 2.0 * self.clouds * row.1 * column.1;
-            let efficiency = (row.0 + column.0 + cloud + self.grain * normal()).exp();
+            let efficiency = (row.0 + column.0 + cloud + self.grain * normal() + module).exp();
             // The current is the square of the gate's overdrive, which is 1 at white.
             let shift = self.threshold / 4.0 * normal();
             for (map, drive) in maps.iter_mut().zip(drives) {

@@ -16,8 +16,9 @@ struct Proof {
 
 impl Proof {
     fn check(&self) {
-        let project =
-            Project::with(&format!("name = 'dut'\n[panel]\nchannels = 1\n{}", self.config));
+        let channels = if self.name == "hub75" { 3 } else { 1 };
+        let panel = format!("name = 'dut'\n[panel]\nchannels = {channels}\n{}", self.config);
+        let project = Project::with(&panel);
         project.ok("gen panel.toml -o rtl --bench-clocks 1");
         let verilog = project.shell("rm rtl/dut_tb.v; cat rtl/*.v");
         let script = |name: &str| {
@@ -79,5 +80,10 @@ proofs! {
     amlcd: "kind = 'amlcd'\ncolumns = 2\nrows = 2\n[input]\nbits = 6\n[source]\ntime_bits = 6", ("prove", 5), 50, [
         ("precharge <= stopping;", "precharge <= !stopping;"),
         ("row_select[1] <= gate && (row == 1'd1);", "row_select[1] <= gate;"),
+    ];
+    hub75: "kind = 'hub75'\ncolumns = 1\nrows = 4\n[input]\nbits = 1\n[clock]\nmhz = 10\n[hub75]\nplanes = 2\npasses = 1\nrefresh_hz = 80600\nshortest_pulse_ns = 100", ("prove", 10), 200, [
+        ("lit <= 1'd0;", "lit <= 1'd1;"),
+        ("(light_left != 2'd0) && showing", "showing"),
+        ("latch <= (phase == PHASE_LATCH)", "latch <= (phase == PHASE_WORK)"),
     ];
 }

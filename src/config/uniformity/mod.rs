@@ -12,11 +12,12 @@ mod structure;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod turning;
 mod verification;
 
 pub(crate) use self::outline::Outline;
 
-use super::{Draft, Section, gamma};
+use super::{Draft, Section, gamma, hub75};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::stages::gamma::GammaPlan;
@@ -52,13 +53,19 @@ fn read(
     has_bus: bool,
 ) -> Result<Option<FittedGains>> {
     let Some(section) = root.child("uniformity")? else { return Ok(None) };
-    let sources = survey::Sources::read(&section, gamma)?;
-    let layout = structure::layout(&section, gamma, output_bits, sources.knots(), has_bus)?;
+    let wall = hub75::wall::of(root)?;
+    let rotation = wall.as_ref().map(|wall| wall.rotation).unwrap_or_default();
+    let module = wall.as_ref().map(|wall| rotation.size(wall.module));
+    let sources = survey::Sources::read(&section, gamma, wall.as_ref())?;
+    let layout = structure::layout(&section, gamma, output_bits, sources.knots(), has_bus, module)?;
     let bypass = structure::bypass(&section, &layout)?;
     let policy::Choices { policy, ageing, applications } =
         policy::read(&section, gamma, sources.brightest_code())?;
     let mut plan = UniformityPlan { tables: Tables::unity(&layout), layout, bypass };
-    let survey = sources.load(&section, gamma, &mut plan, &policy)?;
+    let mut on_wall = turning::plan_on_wall(&plan, rotation);
+    let wall_gamma = GammaPlan { format: on_wall.layout.format, ..gamma.clone() };
+    let mut survey = sources.load(&section, &wall_gamma, &mut on_wall, &policy)?;
+    turning::survey_to_picture(&mut survey, rotation, gamma.format);
 
     let findings;
     (plan.tables, findings) = survey.calibrate(&plan.layout, &policy);

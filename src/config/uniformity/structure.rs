@@ -17,16 +17,20 @@ pub(super) fn layout(
     bits: u32,
     knots: Vec<i64>,
     has_bus: bool,
+    module: Option<[usize; 2]>,
 ) -> Result<Layout> {
     let (format, drive_bits) = (gamma.format, gamma.drive_bits);
     let block_size = section.one_of("block_size", &[4u32, 8, 16, 32, 64, 128, 256], 8)?;
     let block = MapKind::Block { shift: block_size.ilog2() };
-    let maps = [
+    let mut maps = vec![
         ("pixel", (MapKind::Pixel, None)),
         ("row_column", (MapKind::RowColumn, None)),
         ("block", (block, None)),
         ("codebook", (MapKind::Pixel, Some(section.integer("map_bits", 2..=10, 8)?))),
     ];
+    maps.extend(
+        module.map(|[columns, rows]| ("module", (MapKind::Module { columns, rows }, None))),
+    );
     let (map, codebook_bits) = section.choice("map", &maps, maps[0].1)?;
     let map = match section.choice("store", &[("chip", false), ("stream", true)], false)? {
         true if map == MapKind::Pixel => MapKind::Streamed,

@@ -6,6 +6,7 @@ use super::reader::Reader;
 use super::{largest_code, verification};
 use crate::Result;
 use crate::config::Section;
+use crate::cores::outputs::hub75::Wall;
 use crate::cores::stages::gamma::GammaPlan;
 use crate::cores::stages::uniformity::{Layout, UniformityPlan};
 use crate::fit::camera::Map;
@@ -40,7 +41,7 @@ pub(super) struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn read(section: &Section<'a>, gamma: &GammaPlan) -> Result<Self> {
+    pub fn read(section: &Section<'a>, gamma: &GammaPlan, wall: Option<&Wall>) -> Result<Self> {
         let codes = 0..=largest_code(gamma);
         let grey = |code: u16, files| MeasuredGrey {
             code,
@@ -83,7 +84,10 @@ impl<'a> Sources<'a> {
         }
         let mut sources = Self {
             greys,
-            synthetic: made_up.as_ref().map(synthetic).transpose()?,
+            synthetic: made_up
+                .as_ref()
+                .map(|made_up| synthetic(made_up, gamma, wall))
+                .transpose()?,
             camera: Camera::read(section)?,
             dead_fraction: section.number("dead_below_percent", 0.0..=90.0, 20.0)? as f32 / 100.0,
             warnings: Vec::new(),
@@ -242,7 +246,7 @@ fn unify_units(survey: &mut Survey, channel: usize) {
     }
 }
 
-fn synthetic(section: &Section) -> Result<Synthetic> {
+fn synthetic(section: &Section, gamma: &GammaPlan, wall: Option<&Wall>) -> Result<Synthetic> {
     let spread =
         |key, default| Ok::<_, crate::Error>(section.number(key, 0.0..=30.0, default)? / 100.0);
     Ok(Synthetic {
@@ -251,5 +255,7 @@ fn synthetic(section: &Section) -> Result<Synthetic> {
         streaks: spread("streaks_percent", 2.0)?,
         clouds: spread("clouds_percent", 4.0)?,
         threshold: spread("threshold_percent", 1.5)?,
+        modules: if wall.is_some() { spread("modules_percent", 5.0)? } else { 0.0 },
+        module: wall.map_or([gamma.format.columns, gamma.format.rows], |wall| wall.module),
     })
 }

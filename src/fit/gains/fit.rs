@@ -22,9 +22,40 @@ pub(super) fn fit(
         MapKind::Pixel | MapKind::Streamed => {
             vec![wanted.into_iter().map(|gain| or(gain, untouched)).collect()]
         }
+        MapKind::Module { .. } => {
+            vec![modules(layout, &wanted).into_iter().map(|gain| or(gain, untouched)).collect()]
+        }
         MapKind::RowColumn => rows_and_columns(layout, policy, wanted, untouched),
         MapKind::Block { shift } => vec![corners(layout, shift, &wanted, untouched)],
     }
+}
+
+/// What the pixels want once those of a module must share one gain. Other maps are left alone.
+pub(super) fn pooled(layout: &Layout, mut wanted: Vec<f32>) -> Vec<f32> {
+    if let MapKind::Module { .. } = layout.map {
+        let gains = modules(layout, &wanted);
+        wanted
+            .iter_mut()
+            .enumerate()
+            .for_each(|(pixel, gain)| *gain = gains[module_of(layout, pixel)]);
+    }
+    wanted
+}
+
+fn module_of(layout: &Layout, pixel: usize) -> usize {
+    let (_, column, row) =
+        entries(layout, pixel % layout.format.columns, pixel / layout.format.columns)[0];
+    row * layout.grids()[0].0 + column
+}
+
+/// The gain that brings each module's mean light to the target; NaN if no pixel has a say.
+fn modules(layout: &Layout, wanted: &[f32]) -> Vec<f32> {
+    let mut totals = vec![(0.0, 0.0); module_of(layout, wanted.len() - 1) + 1];
+    for (pixel, &gain) in wanted.iter().enumerate().filter(|(_, gain)| !gain.is_nan()) {
+        let (count, light) = &mut totals[module_of(layout, pixel)];
+        (*count, *light) = (*count + 1.0, *light + f64::from(gain).recip());
+    }
+    totals.into_iter().map(|(count, light)| (count / light) as f32).collect()
 }
 
 fn or(gain: f32, otherwise: f32) -> f32 {

@@ -19,6 +19,8 @@ pub(crate) enum MapKind {
     RowColumn,
     /// Gains at the corners of square blocks of `1 << shift` pixels, interpolated between them.
     Block { shift: u32 },
+    /// A gain for each module of an LED wall, which is this many pixels of the picture.
+    Module { columns: usize, rows: usize },
 }
 
 /// Where the factor that is common to all pixels is applied.
@@ -87,7 +89,7 @@ impl Layout {
     /// The entries of the map from which one pixel's gain is made.
     pub fn sources(&self) -> usize {
         match self.map {
-            MapKind::Pixel | MapKind::Streamed => 1,
+            MapKind::Pixel | MapKind::Streamed | MapKind::Module { .. } => 1,
             MapKind::RowColumn => 2,
             MapKind::Block { .. } => 4,
         }
@@ -169,6 +171,9 @@ impl Layout {
         match self.map {
             MapKind::Pixel | MapKind::Streamed => vec![(self.format.columns, self.format.rows)],
             MapKind::RowColumn => vec![(1, self.format.rows), (self.format.columns, 1)],
+            MapKind::Module { columns, rows } => {
+                vec![(self.format.columns / columns, self.format.rows / rows)]
+            }
             MapKind::Block { shift } => {
                 vec![(
                     ((self.format.columns - 1) >> shift) + 2,

@@ -39,6 +39,11 @@ pub(super) struct Locator {
     period_bits: Const,
     is_by_lines: Const<bool>,
     is_by_blocks: Const<bool>,
+    is_by_modules: Const<bool>,
+    /// The column and the row at which each module but the first begins.
+    module_lefts: Vec<Const>,
+    module_tops: Vec<Const>,
+    module_column: Wire,
     stride: Const,
     /// A row's low bits that are all 1 when the next row is a `stride` further on.
     period_mask: Const,
@@ -61,6 +66,15 @@ impl Locator {
         let (pixels, is_by_lines) = (format.pixels_per_clock, layout.map == MapKind::RowColumn);
         let distance = Output::data(shift + 1).only_if(shift > 0);
         let flag = Output::flag().without_reset();
+        let module = match layout.map {
+            MapKind::Module { columns, rows } => Some([columns, rows]),
+            _ => None,
+        };
+        let edges = |axis: usize, size: usize| {
+            let each = module.map_or(size, |module| module[axis]);
+            (each..size).step_by(each).map(Const::new).collect()
+        };
+        let counts_lines = !is_by_lines && module.is_none() && layout.mirror.is_none();
         Self {
             valid: Input::default(),
             first: Input::default(),
@@ -76,7 +90,7 @@ impl Locator {
             in_rows: flag.clone(),
             in_columns: Lanes::new(pixels, flag),
             raster: Raster::new(format),
-            line_start: Reg::new(address_bits).only_if(!is_by_lines && layout.mirror.is_none()),
+            line_start: Reg::new(address_bits).only_if(counts_lines),
             start: Wire::new(address_bits).only_if(!is_by_lines),
             picture_column: vec![Wire::up_to(format.columns - 1); pixels],
             row: Wire::up_to(format.rows - 1),
@@ -86,7 +100,12 @@ impl Locator {
             column: vec![Wire::up_to(format.columns - 1); pixels],
             is_by_lines: Const::flag(is_by_lines),
             is_by_blocks: Const::flag(shift > 0),
+            is_by_modules: Const::flag(module.is_some()),
+            module_lefts: edges(0, format.columns),
+            module_tops: edges(1, format.rows),
+            module_column: Wire::new(address_bits).only_if(module.is_some()),
             stride: Const::new(match shift {
+                0 if module.is_some() => layout.grids()[0].0,
                 0 => format.line_beats(),
                 _ => layout.grids()[0].0.div_ceil(2),
             }),
@@ -157,6 +176,19 @@ impl Logic for Locator {
                             >> 1);
                 }
             }
+        } else if self.is_by_modules.val() {
+            self.module_column.next = 0;
+            for m in 0..self.module_lefts.len() {
+                if self.column[0].val() >= self.module_lefts[m].val() {
+                    self.module_column.next = m.to_bits() + 1;
+                }
+            }
+            for m in 0..self.module_tops.len() {
+                if self.row.val() >= self.module_tops[m].val() {
+                    self.start.next = (m.to_bits() + 1) * self.stride.val();
+                }
+            }
+            self.address[0].next = self.start.val() + self.module_column.val();
         } else if self.is_by_lines.val() {
             self.address[0].next = self.row.val();
             self.address[1].next = self.column[0].val() >> self.pixel_bits.val();

@@ -75,6 +75,7 @@ fn rounded(value: i64, shift: u32) -> i64 {
 pub(crate) fn entries(layout: &Layout, column: usize, row: usize) -> Vec<(usize, usize, usize)> {
     match layout.map {
         MapKind::Pixel | MapKind::Streamed => vec![(0, column, row)],
+        MapKind::Module { columns, rows } => vec![(0, column / columns, row / rows)],
         MapKind::RowColumn => vec![(0, 0, row), (1, column, 0)],
         MapKind::Block { shift } => {
             (0..4).map(|at| (0, (column >> shift) + at % 2, (row >> shift) + at / 2)).collect()
@@ -102,6 +103,7 @@ pub(crate) fn local_gain(
             tables.codebook[channel][level][usize::from(index)]
         }
         MapKind::Pixel | MapKind::Streamed => entry(0, column, row),
+        MapKind::Module { columns, rows } => entry(0, column / columns, row / rows),
         MapKind::RowColumn => rounded(entry(0, 0, row) * entry(1, column, 0), layout.fraction_bits)
             .min(tables.ceilings[channel]),
         MapKind::Block { shift } => {

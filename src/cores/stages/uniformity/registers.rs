@@ -47,6 +47,11 @@ impl Layout {
                 let about = "Each pixel's gain at one grey level, row after row.";
                 vec![store("pixel_gain", banks, format.frame_beats(), about)]
             }
+            MapKind::Module { .. } => {
+                let about = "Each module's gain at one grey level, row after row of the picture.";
+                let (across, down) = self.grids()[0];
+                vec![store("module_gain", 1, across * down, about)]
+            }
             MapKind::RowColumn => vec![
                 store("row_gain", 1, format.rows, "Each row's gain at one grey level."),
                 store(
@@ -98,6 +103,9 @@ impl UniformityPlan {
         // With one level, the drive at which it was measured is not in the circuit.
         let knots = if layout.levels() > 1 { &layout.blend.knots[..] } else { &[] };
         map.format((layout.gain_bits, layout.fraction_bits, layout.block_shift(), knots));
+        if let MapKind::Module { columns, rows } = layout.map {
+            map.format((columns, rows));
+        }
         self.declare_registers(map);
         self.declare_maps(map);
         for (channel, curve) in self.tables.curves.iter().enumerate() {

@@ -63,7 +63,7 @@ pub(super) struct Subpixel {
 fn gain_at(layout: &Layout) -> usize {
     PICKED_AT
         + match layout.map {
-            MapKind::Pixel | MapKind::Streamed => 0,
+            MapKind::Pixel | MapKind::Streamed | MapKind::Module { .. } => 0,
             MapKind::RowColumn => GainProduct::LATENCY,
             MapKind::Block { .. } => 2 * Interpolator::LATENCY,
         }
