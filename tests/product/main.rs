@@ -6,6 +6,7 @@ mod calibration;
 mod camera;
 mod commands;
 mod crosstalk;
+mod hub75;
 mod luminance_maps;
 mod manual;
 mod mla;

@@ -1,11 +1,11 @@
 //! How far the light is from the target, without and with correction.
 
 use super::Light;
+use crate::Frame;
 use crate::cores::outputs::video::VideoPlan;
 use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::cores::stages::dither::DitherPlan;
 use crate::cores::stages::encode::{EncodePlan, Response};
-use crate::Frame;
 use crate::pipeline::Controller;
 use crate::report::{Map, Picture, Plot, Report, readable};
 
@@ -90,23 +90,27 @@ pub(super) fn report(plan: &Controller<VideoPlan>, light: &Light, report: &mut R
 }
 
 /// Shows a small fault with its contrast raised. `coded` turns light into codes of `bits`.
-pub(super) fn magnified(light: &Light, coded: &dyn Fn(&[f64]) -> Frame, bits: usize, report: &mut Report) {
-        let fault = light.before.iter().zip(&light.target).map(|(is, ought)| (is - ought).abs());
-        let times = (PLAIN_FAULT / fault.fold(0.0, f64::max)).floor().min(50.0);
-        if times >= 2.0 {
-            let raised = |caption: &str, shown: &[f64], file| {
-                let pairs = shown.iter().zip(&light.target);
-                let light =
-                    Vec::from_iter(pairs.map(|(is, ought)| 0.8 * (ought + times * (is - ought))));
-                Picture::new(format!("{caption}, error × {times}"), coded(&light), bits)
-                    .saved_as(file)
-            };
-            report.pictures(
-                &format!("The same with every error made {times} times as large"),
-                [
-                    raised("Without correction", &light.before, "before_raised.png"),
-                    raised("With correction", &light.after, "after_raised.png"),
-                ],
-            );
-        }
+pub(super) fn magnified(
+    light: &Light,
+    coded: &dyn Fn(&[f64]) -> Frame,
+    bits: usize,
+    report: &mut Report,
+) {
+    let fault = light.before.iter().zip(&light.target).map(|(is, ought)| (is - ought).abs());
+    let times = (PLAIN_FAULT / fault.fold(0.0, f64::max)).floor().min(50.0);
+    if times >= 2.0 {
+        let raised = |caption: &str, shown: &[f64], file| {
+            let pairs = shown.iter().zip(&light.target);
+            let light =
+                Vec::from_iter(pairs.map(|(is, ought)| 0.8 * (ought + times * (is - ought))));
+            Picture::new(format!("{caption}, error × {times}"), coded(&light), bits).saved_as(file)
+        };
+        report.pictures(
+            &format!("The same with every error made {times} times as large"),
+            [
+                raised("Without correction", &light.before, "before_raised.png"),
+                raised("With correction", &light.after, "after_raised.png"),
+            ],
+        );
+    }
 }
