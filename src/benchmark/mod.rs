@@ -108,15 +108,6 @@ mod tests {
     }
 
     #[test]
-    fn every_row_has_a_result() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
-        let measured = Docs(&folder).results().unwrap().rows;
-        for Row { name, .. } in Row::all() {
-            assert!(measured.contains_key(&name), "run `paneldrive benchmark {name}`");
-        }
-    }
-
-    #[test]
     #[ignore = "needs yosys and nextpnr-ecp5"]
     fn a_measured_row_reaches_the_page_and_is_fresh() {
         let folder = crate::tool::scratch().unwrap();

@@ -98,8 +98,8 @@ impl Row {
         let reference = |device| Design::Block(|| Box::new(Reference::default()), device, 148.5);
         let mut rows = vec![circuit("reference", reference(MAIN_DEVICE), 3)];
         rows.extend(PRESETS.iter().map(|(name, text)| {
-            let seeds = if matches!(*name, "amoled-1080p" | "amoled-4k") { 3 } else { 1 };
-            circuit(name, Design::Core(text.to_string(), MAIN_DEVICE), seeds)
+            let is_tight = name.contains("1080p") || ["amoled-4k", "amlcd"].contains(name);
+            circuit(name, Design::Core(text.to_string(), MAIN_DEVICE), if is_tight { 3 } else { 1 })
         }));
         rows.push(circuit("reference", reference("ecp5-85f-6"), 1));
         for device in ["ice40-up5k", "xc7a35t", "asic-osu018"] {
@@ -122,7 +122,7 @@ impl Row {
             rows.push(row(name, bank.1, Subject::PerColumn(bank)));
         }
         for (name, board) in
-            [("led-matrix", "icebreaker"), ("amoled", "icebreaker"), ("amoled", "ulx3s")]
+            [("led-matrix", "icebreaker"), ("amoled", "icebreaker"), ("amoled", "ulx3s"), ("monitor", "icebreaker"), ("monitor", "ulx3s"), ("hub75", "icebreaker")]
         {
             rows.push(circuit(name, Design::OnBoard(preset(name), board), 1));
         }

@@ -17,6 +17,8 @@ const SECONDS: f64 = 3.0;
 /// Clocks for each second of processor time.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct EngineRates {
+    #[serde(default)]
+    pub(super) compiled: f64,
     pub(super) rust: f64,
     pub(super) verilator: f64,
     pub(super) icarus: f64,
@@ -74,11 +76,12 @@ fn icarus_rate(controller: &Controller) -> Result<f64> {
 pub(super) fn engines(config: &str) -> Result<EngineRates> {
     let config = Config::parse(config)?;
     let controller = config.controller();
-    let mut compiled = Bench::boxed(controller.block(), &controller.common.name)?;
-    compiled.use_verilator()?;
+    let mut verilated = Bench::boxed(controller.block(), &controller.common.name)?;
+    verilated.use_verilator()?;
     Ok(EngineRates {
+        compiled: rate(fed(Rig::compiled(controller)?, controller))?,
         rust: rate(fed(Rig::new(controller)?, controller))?,
-        verilator: rate(fed(Rig::on(compiled, controller)?, controller))?,
+        verilator: rate(fed(Rig::on(verilated, controller)?, controller))?,
         icarus: icarus_rate(controller)?,
         machine: machine(),
     })

@@ -18,7 +18,7 @@ const TABLES: [Table; 6] = [
     ("paths", "Design | On | Critical path of the median seed", path),
     ("silicon", "Design | On | Cells | FFs | mm² | Macros | kbit in macros | Fmax, MHz", silicon),
     ("columns", "Design | On | LUTs a column | FFs a column", column),
-    ("engines", "Preset | Row | Rust | Verilator | Icarus | Rust / Icarus", engines),
+    ("engines", "Preset | Row | Compiled | Rust | Verilator | Icarus", engines),
     ("commands", "Design | Command | Pixels | Seconds | MB", command),
 ];
 
@@ -70,8 +70,8 @@ fn column(finding: &Finding) -> Option<Vec<String>> {
 
 fn engines(finding: &Finding) -> Option<Vec<String>> {
     let Finding::Engines(rates) = finding else { return None };
-    let [rust, verilator, icarus] = [rates.rust, rates.verilator, rates.icarus].map(|hz| hz / 1e3);
-    Some([rust, verilator, icarus, rust / icarus].map(|figure| format!("{figure:.1}")).into())
+    let rates = [rates.compiled, rates.rust, rates.verilator, rates.icarus];
+    Some(rates.map(|hz| format!("{:.1}", hz / 1e3)).into())
 }
 
 fn command(finding: &Finding) -> Option<Vec<String>> {

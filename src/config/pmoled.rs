@@ -1,6 +1,6 @@
 //! The sections of a passive-matrix OLED panel.
 
-use super::{Draft, Drive, Section, Sections, Setup, StageReader, gamma, mla, scan};
+use super::{Draft, Drive, Section, Sections, Setup, StageReader, dither, gamma, mla, scan};
 use crate::Result;
 use crate::cores::control::Bus;
 use crate::cores::outputs::passive::pwm::{ActiveLow, Order, PwmSettings, Timing, WHITE_REFERENCE};
@@ -69,7 +69,10 @@ impl Setup for PmoledSetup {
         let drive = Drive { gamma, white, bits, mirror: display.write_mirror(), is_coded: false };
         display.slots.reversible = display.flips_writes && !is_multi_line;
         let output = PassivePlan { display, mla, warnings };
-        let (plan, sections) = Draft::read(root, common, drive, stages)?.finish(output);
+        let dither = dither::read(&root.child_or_empty("output")?, bits, 1)?;
+        let mut draft = Draft::read(root, common, drive.before(dither), stages)?;
+        dither.into_iter().for_each(|dither| draft.add(dither));
+        let (plan, sections) = draft.finish(output);
         Ok(Self { plan, gamma, device: read_device(&panel)?, sections })
     }
 

@@ -6,11 +6,22 @@ use crate::cores::part::{History, Stage};
 use crate::cores::stages::dither::DitherPlan;
 use crate::cores::stages::encode::EncodePlan;
 use crate::cores::stages::gamma::GammaPlan;
+use std::sync::Arc;
 
 impl Controller {
     /// `frame` as linear drive, with no correction. Without a gamma table, `frame` itself.
     pub(crate) fn linear(&self, frame: &Frame) -> Frame {
         self.stage::<GammaPlan>().map_or_else(|| frame.clone(), |gamma| gamma.apply(frame))
+    }
+
+    /// The gamma table alone, rounded to what the output takes: a controller with no technique.
+    pub(crate) fn plain_stages(&self) -> Vec<Arc<dyn Stage>> {
+        let shift = self.stage::<DitherPlan>().map_or(0, |dither| dither.fraction_bits);
+        let plain = self.stage::<GammaPlan>().map(|gamma| {
+            let table = gamma.table.iter().map(|drive| (drive + (1 << shift >> 1)) >> shift);
+            GammaPlan { table: table.collect(), drive_bits: gamma.drive_bits - shift, ..*gamma }
+        });
+        plain.into_iter().map(|gamma| Arc::new(gamma) as Arc<dyn Stage>).collect()
     }
 
     /// What reaches the stage of this type for a first frame.

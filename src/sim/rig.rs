@@ -5,6 +5,7 @@ use super::{Receiver, Sender};
 use crate::cores::control::standard::{CONTROL, ENABLE};
 use crate::cores::control::{RegisterPort, TableSet};
 use crate::cores::inputs::parallel::SOURCE_CLOCK;
+use crate::cores::part::History;
 use crate::cores::video::{Packet, VideoFormat};
 use crate::engine::{Bench, Edge};
 use crate::hdl::AsBlock;
@@ -29,6 +30,8 @@ pub(crate) struct Rig<B: AsBlock + ?Sized = dyn AsBlock> {
     pub(crate) bus: Option<BusMaster>,
     pub(crate) progress: ProgressBar,
     format: VideoFormat,
+    /// Frames that have been given to [`Rig::send`].
+    frames: u64,
 }
 
 impl Rig {
@@ -81,6 +84,7 @@ impl<B: AsBlock + ?Sized> Rig<B> {
             bus,
             progress: ProgressBar::hidden(),
             format: controller.common.format,
+            frames: 0,
             bench,
         })
     }
@@ -101,7 +105,13 @@ impl<B: AsBlock + ?Sized> Rig<B> {
 
     /// Queues a frame at the video input.
     pub(crate) fn send(&mut self, frame: &Frame) {
+        self.frames += 1;
         self.video.push(Packet::of_frame(frame, self.format));
+    }
+
+    /// The history of the frame that was sent last, for stages that do not look back.
+    pub(crate) fn history(&self) -> History<'static> {
+        History { frames: self.frames.saturating_sub(1), before: None }
     }
 
     pub(crate) fn step(&mut self) {

@@ -149,3 +149,21 @@ fn the_serial_pins_of_a_board_decode_to_its_picture() {
     );
     assert!(frames.iter().filter(|frame| **frame == picture).count() >= 2, "{frames:?}");
 }
+
+#[test]
+fn led_and_passive_panels_take_parallel_video_and_the_dither() {
+    for (panel, dither) in [
+        ("kind = 'hub75'\ncolumns = 16\nrows = 8", "spatial"),
+        ("kind = 'hub75'\ncolumns = 16\nrows = 8", "temporal"),
+        ("kind = 'pmoled'\ncolumns = 8\nrows = 4\n[pwm]\nbits = 5", "temporal"),
+    ] {
+        let project = Project::with(&format!(
+            "[panel]\n{panel}\n[input]\ninterface = 'parallel'\nown_clock = true\n\
+             [output]\ndither = '{dither}'"
+        ));
+        project.ok("sim panel.toml");
+        project.ok("gen panel.toml -o rtl --bench-clocks 100");
+        let modules = project.shell("ls rtl/rtl");
+        assert!(modules.contains("dither"), "{modules}");
+    }
+}

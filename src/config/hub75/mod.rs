@@ -3,7 +3,7 @@
 mod timing;
 pub(crate) mod wall;
 
-use super::{Draft, Drive, Section, Sections, Setup, StageReader, gamma};
+use super::{Draft, Drive, Section, Sections, Setup, StageReader, dither, gamma};
 use crate::Result;
 use crate::cores::outputs::hub75::{Addressing, Chip, DRIVE_BITS, FULL_DRIVE, Hub75Plan};
 use crate::cores::outputs::hub75::{Light, UNITY, Wall};
@@ -38,10 +38,11 @@ impl Setup for Hub75Setup {
         let mut output = read_output(&section, wall::read(root)?, clock_mhz)?;
 
         let gamma = gamma::of_input(root)?;
+        let dither = dither::read(&root.child_or_empty("output")?, DRIVE_BITS, 1)?;
         let with_white = |level: f64| {
             let white = (level * FULL_DRIVE as f64) as i64;
             let drive = Drive { gamma, white, bits: DRIVE_BITS, mirror: None, is_coded: false };
-            Draft::read(root, common.clone(), drive, stages)
+            Draft::read(root, common.clone(), drive.before(dither), stages)
         };
         let chosen = section.optional_number("white_level", 0.1..=1.0)?;
         let mut draft = with_white(chosen.unwrap_or(1.0))?;
@@ -54,7 +55,8 @@ impl Setup for Hub75Setup {
         if chosen.is_none() && greatest(&draft) > 1.0 {
             draft = with_white((0.999 / greatest(&draft)).max(LEAST_CHOSEN_WHITE))?;
         }
-        output.white = draft.drive.white;
+        output.white = draft.drive.white >> dither.map_or(0, |dither| dither.fraction_bits);
+        dither.into_iter().for_each(|dither| draft.add(dither));
         if greatest(&draft) * output.white as f64 > 1.001 * FULL_DRIVE as f64 {
             let level = (100.0 / greatest(&draft)).floor() / 100.0;
             let advice =

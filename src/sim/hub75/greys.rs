@@ -5,6 +5,7 @@ use crate::Frame;
 use crate::cores::outputs::hub75::{
     FULL_DRIVE, Hub75Plan, Light, Mapping, REFRESHES, Rotation, UNITY, Wall,
 };
+use crate::cores::stages::dither::DitherPlan;
 use crate::cores::transfer::Transfer;
 use crate::report::{Plot, Report};
 
@@ -29,6 +30,7 @@ fn ramp(plan: &Plan) -> Option<Vec<f64>> {
     let light = Light { white_point: [UNITY; 3], ..light };
     let of_code = |code: u16| {
         let drive = plan.linear(&Frame::from_fn(size[0], size[1], 3, |_, _, _| code));
+        let drive = plan.stage::<DitherPlan>().map_or(drive.clone(), |it| it.apply(&drive, 0));
         let steps = (0..REFRESHES).flat_map(|refresh| tile.steps(&drive, &light, refresh).codes);
         steps.map(f64::from).sum::<f64>() / (REFRESHES * drive.codes.len()) as f64 / white
     };

@@ -11,12 +11,9 @@ use super::{Run, Scenario};
 use crate::Result;
 use crate::config::Hub75Setup;
 use crate::cores::outputs::hub75::{Hub75Plan, Light, REFRESHES, Timetable};
-use crate::cores::part::Stage;
-use crate::cores::stages::gamma::GammaPlan;
 use crate::panel::hub75::Recording;
 use crate::pipeline::Controller;
 use crate::report::Report;
-use std::sync::Arc;
 pub(crate) use watch::Watch;
 
 type Plan = Controller<Hub75Plan>;
@@ -30,9 +27,7 @@ impl Plan {
             light: Light { current_limit: 0, ..self.output.light },
             ..self.output.clone()
         };
-        let gamma =
-            self.stage::<GammaPlan>().map(|gamma| Arc::new(gamma.clone()) as Arc<dyn Stage>);
-        Self::new(self.common.clone(), Vec::from_iter(gamma), output)
+        Self::new(self.common.clone(), self.plain_stages(), output)
     }
 
     /// Shows the scheduled pictures, a refresh each. Returns the last refreshes of the last.
@@ -49,7 +44,7 @@ impl Plan {
         for still in stills {
             let picture = &run.pictures[still[0]];
             watch.send(picture)?;
-            shown = watch.check(&self.apply(picture, None), &self.output.light, still.len())?;
+            shown = watch.check(&self.model(picture, watch.rig.history()), &self.output.light, still.len())?;
         }
         run.finish(watch.rig, report)?;
         Ok(shown)

@@ -17,12 +17,9 @@ use super::{Run, Scenario, ShowFlat};
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::{Order, PwmSettings};
 use crate::cores::outputs::passive::{DisplayPlan, PassivePlan};
-use crate::cores::part::Stage;
-use crate::cores::stages::gamma::GammaPlan;
 use crate::pipeline::Controller;
 use crate::report::Report;
 use crate::{Error, Frame, Result};
-use std::sync::Arc;
 
 /// The columns' states repeat every two refreshes, once the first is over.
 const MEASURED_REFRESHES: usize = 2;
@@ -36,9 +33,7 @@ impl PmoledPlan {
         let pwm = PwmSettings { order: Order::Leading, ..self.output.display.pwm.clone() };
         let display = DisplayPlan::new(pwm, None);
         let output = PassivePlan { display, mla: None, warnings: Vec::new() };
-        let gamma =
-            self.stage::<GammaPlan>().map(|gamma| Arc::new(gamma.clone()) as Arc<dyn Stage>);
-        Self::new(self.common.clone(), Vec::from_iter(gamma), output)
+        Self::new(self.common.clone(), self.plain_stages(), output)
     }
 
     /// The integer model of line scan: each subpixel's `column_on × reference` over a refresh.
@@ -71,8 +66,8 @@ impl PmoledSetup {
         let mut measured = Vec::new();
         for still in stills {
             let picture = &run.pictures[still[0]];
-            let expected = plan.light(picture);
             watch.send(picture)?;
+            let expected = plan.output.display.light(&plan.model(picture, watch.rig.history()));
             measured.clear();
             for _ in still {
                 let mut refresh = watch.refresh()?;

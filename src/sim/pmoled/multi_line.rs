@@ -3,6 +3,7 @@
 use super::{Measured, Watch, findings, subframes};
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::multi_line::{MlaPlan, Model};
+use crate::cores::part::History;
 use crate::report::Report;
 use crate::sim::Run;
 use crate::{Error, Frame, Result};
@@ -97,7 +98,8 @@ pub(super) fn simulate(
         let mut arrival = feed.next()?;
         setup.make_uneven(plan, frame, &mut arrival.refresh.light);
         if index < checked {
-            let expected = plan.output.first_refresh(&mut model, &plan.apply(frame, None));
+            let drive = plan.model(frame, History { frames: index as u64, before: None });
+            let expected = plan.output.first_refresh(&mut model, &drive);
             let light = arrival.refresh.pins.light();
             let agree = light.iter().zip(&expected.light).all(|(a, b)| (a - b).abs() < 1e-3);
             if !agree || arrival.line_scan != expected.line_scan {

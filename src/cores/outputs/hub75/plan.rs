@@ -4,7 +4,7 @@ use super::circuit::Hub75;
 use super::dimmer::Dimmer;
 use super::{Addressing, Chip, FULL_DRIVE, Light, Timetable, Wall};
 use crate::cores::control::{Domain, Field, RegisterMap};
-use crate::cores::part::{OutputPart, Part, Site};
+use crate::cores::part::{OutputPart, Pace, Part, Site};
 use crate::hdl::AsBlock;
 
 const BRIGHTNESS: u32 = 0xC00;
@@ -119,5 +119,9 @@ impl OutputPart for Hub75Plan {
 
     fn drive_pins(&self) -> &'static [&'static str] {
         &["hub75_oe_n"]
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::WholeFrames
     }
 }

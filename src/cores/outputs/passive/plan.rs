@@ -5,7 +5,7 @@ use super::circuit::Passive;
 use super::exact::{self, Splitter};
 use super::multi_line::MlaPlan;
 use crate::cores::control::RegisterMap;
-use crate::cores::part::{OutputPart, Part, Site};
+use crate::cores::part::{OutputPart, Pace, Part, Site};
 use crate::hdl::AsBlock;
 
 /// A passive matrix's display, and the multi-line addressing before it.
@@ -100,5 +100,9 @@ impl OutputPart for PassivePlan {
 
     fn drive_pins(&self) -> &'static [&'static str] {
         &["column_on"]
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::WholeFrames
     }
 }
