@@ -45,6 +45,10 @@ done
 for bits in 12 8; do
     row "pixel, $bits-bit gains" "16, 64, 192" "gain_bits = $bits"
 done
+for bits in 10 8 6 4 2; do
+    row "codebook of $bits bits" "$all" "map = \"codebook\"\nmap_bits = $bits"
+done
+row "codebook of 8 bits" "16, 64, 192" 'map = "codebook"'
 for levels in "$all" 64; do
     for size in 4 8 32; do
         row "block of $size" "$levels" "map = \"block\"\nblock_size = $size"
