@@ -121,9 +121,14 @@ impl Row {
         ] {
             rows.push(row(name, bank.1, Subject::PerColumn(bank)));
         }
-        for (name, board) in
-            [("led-matrix", "icebreaker"), ("amoled", "icebreaker"), ("amoled", "ulx3s"), ("monitor", "icebreaker"), ("monitor", "ulx3s"), ("hub75", "icebreaker")]
-        {
+        for (name, board) in [
+            ("led-matrix", "icebreaker"),
+            ("amoled", "icebreaker"),
+            ("amoled", "ulx3s"),
+            ("monitor", "icebreaker"),
+            ("monitor", "ulx3s"),
+            ("hub75", "icebreaker"),
+        ] {
             rows.push(circuit(name, Design::OnBoard(preset(name), board), 1));
         }
 

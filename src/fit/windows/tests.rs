@@ -65,6 +65,7 @@ fn improvement(real: &Panel, fitted: &Panel) -> f64 {
         refinements: Refinements { second_order: true, cut_guard: false, common_room: Some(0.0) },
         peak: WHITE.into(),
         output_bits: 12,
+        coarse_bits: 0,
         reloadable: false,
     };
     let plan = corrector_for(fitted, settings, &[WHITE.into(); 3]).unwrap();

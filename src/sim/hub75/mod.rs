@@ -44,7 +44,11 @@ impl Plan {
         for still in stills {
             let picture = &run.pictures[still[0]];
             watch.send(picture)?;
-            shown = watch.check(&self.model(picture, watch.rig.history()), &self.output.light, still.len())?;
+            shown = watch.check(
+                &self.model(picture, watch.rig.history()),
+                &self.output.light,
+                still.len(),
+            )?;
         }
         run.finish(watch.rig, report)?;
         Ok(shown)

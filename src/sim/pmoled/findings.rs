@@ -59,7 +59,8 @@ fn report_light(
     let white = plan.output.display.pwm.white_charge() as f64;
     let in_whites = |light: Vec<f64>| Vec::from_iter(light.iter().map(|charge| charge / white));
     let ideal = Vec::from_iter(setup.gamma.lights(bits as u32));
-    let all_white = in_whites(plan.conventional().light(&picture.map(|_, _| ideal.len() as u16 - 1)));
+    let all_white =
+        in_whites(plan.conventional().light(&picture.map(|_, _| ideal.len() as u16 - 1)));
     let on_glass = plan.output.display.pwm.mirror().apply(picture).codes.into_iter().zip(all_white);
     let target = Vec::from_iter(on_glass.map(|(code, white)| ideal[usize::from(code)] * white));
     let drive = in_whites(plan.conventional().output.display.light(&plan.apply(picture, None)));
