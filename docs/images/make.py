@@ -44,6 +44,11 @@ def pair(config: str, flags: list[str], suffix: str, name: str, work: Path) -> N
         picture.resize(size, Image.Resampling.NEAREST).save(HERE / f"{name}-{when}.png")
 
 
+def flat_grey(name: str, work: Path) -> None:
+    Image.new("RGB", (160, 120), (128, 128, 128)).save(work / "grey.png")
+    pair("uniformity", ["--image", "grey.png"], "_raised", name, work)
+
+
 def read_ports(path: Path) -> dict[str, tuple[int, Changes]]:
     """The width of each of the top module's signals in a VCD file, and its values in time."""
     by_name: dict[str, tuple[int, Changes]] = {}
@@ -122,7 +127,7 @@ WIRE = "[input]\ninterface = 'parallel'\n[output]\ninterface = 'parallel'\nencod
 
 PICTURES: dict[str, Callable[[str, Path], None]] = {
     "gtkwave": gtkwave,
-    "uniformity": partial(pair, "uniformity", [], ""),
+    "uniformity": flat_grey,
     "crosstalk": partial(pair, "amoled", [], "_raised"),
     "crosstalk-wave": partial(
         waveform, tiny("amoled", 4, 3, "[crosstalk]\nsegment_ohms = 20000"), "2..27", STREAMS

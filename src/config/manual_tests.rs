@@ -11,7 +11,7 @@ fn docs() -> PathBuf {
 }
 
 /// A 16×16 colour panel on a bus, with all of its kind's stages.
-fn with_everything(kind: &str) -> Config {
+fn with_everything(kind: &str, more: &[(&str, &str)]) -> Config {
     let stages = KINDS.iter().find(|known| known.0 == kind).unwrap().1.concat();
     let kind = format!("'{kind}'");
     let basics = [
@@ -21,7 +21,7 @@ fn with_everything(kind: &str) -> Config {
         ("control.bus", "'axi4lite'"),
     ];
     let keys: Keys =
-        stages.iter().chain(&basics).map(|(key, value)| ((*key).into(), (*value).into())).collect();
+        stages.iter().chain(&basics).chain(more).map(|(key, value)| ((*key).into(), (*value).into())).collect();
     Config::parse(&text(&keys)).unwrap()
 }
 
@@ -32,7 +32,7 @@ fn every_key_is_in_the_manual() {
     let manual: String = pages.flatten().collect();
     let presets = PRESETS.iter().map(|(_, text)| Config::parse(text).unwrap());
     let mut missing = std::collections::BTreeSet::new();
-    for config in presets.chain(KINDS.map(|(kind, _)| with_everything(kind))) {
+    for config in presets.chain(KINDS.map(|(kind, _)| with_everything(kind, &[]))) {
         for known in
             config.document.known_keys().into_iter().filter(|known| known.allowed.is_some())
         {
@@ -54,6 +54,14 @@ fn every_key_is_in_the_manual() {
 fn the_register_reference_is_the_register_map() {
     const MARK: &str =
         "<!-- The rest of this page is generated from the register descriptions. -->\n";
+    const VIDEO: [(&str, &str); 6] = [
+        ("input.interface", "'parallel'"),
+        ("input.own_clock", "true"),
+        ("output.interface", "'parallel'"),
+        ("output.horizontal", "[8, 8, 8]"),
+        ("output.encoding", "'gamma'"),
+        ("crosstalk.store", "'line'"),
+    ];
     let sections = [
         ("Every controller", "amoled", [0..0x100, 0..0]),
         ("Gamma and cross-talk", "amoled", [0x100..0x200, 0x1_0000..0x3_0000]),
@@ -62,13 +70,14 @@ fn the_register_reference_is_the_register_map() {
         ("Scan time", "pmoled", [0x500..0x600, 0..0]),
         ("Multi-line addressing", "pmoled", [0x600..0x700, 0..0]),
         ("Source driver and calibration", "amlcd", [0x700..0xC00, 0x3_0000..0x5_0000]),
+        ("Parallel video and the coded output", "amoled", [0xA00..0xC00, 0x3_0000..0x5_0000]),
         ("HUB75", "hub75", [0xC00..0xD00, 0..0]),
     ];
     let path = docs().join("registers.md");
     let page = std::fs::read_to_string(&path).unwrap();
     let mut expected = page.split_once(MARK).unwrap().0.to_owned() + MARK;
     for (title, kind, addresses) in sections {
-        let config = with_everything(kind);
+        let config = with_everything(kind, if title.starts_with("Parallel") { &VIDEO } else { &[] });
         let tables =
             addresses.map(|addresses| markdown(config.controller().registers(), addresses));
         expected += &format!("\n## {title}\n\n{}\n", tables.join("\n").trim());
