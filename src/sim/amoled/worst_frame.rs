@@ -6,12 +6,14 @@ use crate::report::{Report, readable};
 /// A corrected frame is called worse than an uncorrected one from this many percent of white more.
 const MARGIN: f64 = 0.1;
 
+/// Its arguments are the picture, the one before it, and the frame's number from 0.
+type Corrected<'a> = dyn Fn(&Frame, Option<&Frame>, usize) -> Vec<f64> + 'a;
+
 /// Each closure gives the light of every subpixel for a picture, with 1.0 for white.
 pub(super) struct Lights<'a> {
     pub(super) target: &'a dyn Fn(&Frame) -> Vec<f64>,
     pub(super) uncorrected: &'a dyn Fn(&Frame) -> Vec<f64>,
-    /// Its arguments are the picture, the one before it, and the frame's number from 0.
-    pub(super) corrected: &'a dyn Fn(&Frame, Option<&Frame>, usize) -> Vec<f64>,
+    pub(super) corrected: &'a Corrected<'a>,
 }
 
 /// Reports each frame's peak error and the worst, if the `schedule` shows several pictures. A
