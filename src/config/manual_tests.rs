@@ -54,13 +54,12 @@ fn every_key_is_in_the_manual() {
 fn the_register_reference_is_the_register_map() {
     const MARK: &str =
         "<!-- The rest of this page is generated from the register descriptions. -->\n";
-    const VIDEO: [(&str, &str); 6] = [
+    const VIDEO: [(&str, &str); 5] = [
         ("input.interface", "'parallel'"),
         ("input.own_clock", "true"),
         ("output.interface", "'parallel'"),
         ("output.horizontal", "[8, 8, 8]"),
         ("output.encoding", "'gamma'"),
-        ("crosstalk.store", "'line'"),
     ];
     let sections = [
         ("Every controller", "amoled", [0..0x100, 0..0]),
@@ -77,7 +76,12 @@ fn the_register_reference_is_the_register_map() {
     let page = std::fs::read_to_string(&path).unwrap();
     let mut expected = page.split_once(MARK).unwrap().0.to_owned() + MARK;
     for (title, kind, addresses) in sections {
-        let config = with_everything(kind, if title.starts_with("Parallel") { &VIDEO } else { &[] });
+        let more: &[_] = match title {
+            "Gamma and cross-talk" => &[("crosstalk.common_ohms", "1")],
+            "Parallel video and the coded output" => &VIDEO,
+            _ => &[],
+        };
+        let config = with_everything(kind, more);
         let tables =
             addresses.map(|addresses| markdown(config.controller().registers(), addresses));
         expected += &format!("\n## {title}\n\n{}\n", tables.join("\n").trim());
