@@ -4,11 +4,14 @@ use super::flow::{Resource, Shortage};
 use crate::Error;
 use crate::config::Config;
 use crate::cores::outputs::lcd::LcdPlan;
+use crate::cores::outputs::passive::PassivePlan;
 
 /// The refusal for `shortage`, at the setting that would help most.
 pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
     let common = &config.controller().common;
     let has = |section| config.document.root().has(section);
+    let passive = config.controller().output_as::<PassivePlan>();
+    let factorises = passive.is_some_and(|passive| passive.mla.is_some());
     let stores_a_field = config.controller().stored_frames() > 0;
     let uniformity = config.document.root().child("uniformity").ok().flatten();
     let map = uniformity.and_then(|section| section.text("map", "pixel").ok());
@@ -37,11 +40,11 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
             "Each pixel of a clock has its own copy of the tables. Take fewer pixels a clock, or \
              choose fewer columns or `input.bits`",
         ),
-        Resource::Multipliers if has("mla") => (
+        Resource::Multipliers if factorises => (
             "mla.multipliers",
             "Choose fewer, which makes a sweep longer, or leave out `[scan]` or `[uniformity]`",
         ),
-        Resource::Logic if has("mla") => {
+        Resource::Logic if factorises => {
             ("mla.multipliers", "Choose fewer, which makes a sweep longer, or fewer columns")
         }
         Resource::Logic if has_many_loops => {
@@ -52,7 +55,7 @@ pub(crate) fn advise(config: &Config, shortage: Shortage) -> Error {
             "A single level takes the fewest multipliers, and so does `map = \"pixel\"`. Choose \
              one of those, or set `channels = 1`",
         ),
-        Resource::Memory if has("mla") => {
+        Resource::Memory if factorises => {
             ("mla.subframes", "Choose fewer subframes or a smaller panel, or leave `[mla]` out")
         }
         Resource::Multipliers if common.format.channels > 1 => {
@@ -84,6 +87,7 @@ mod tests {
             ("pmoled-mla", Resource::Memory, "mla.subframes"),
             ("pmoled-mla", Resource::Multipliers, "mla.multipliers"),
             ("pmoled-mla", Resource::Logic, "mla.multipliers"),
+            ("pmoled-exact", Resource::Memory, "panel.columns"),
             ("amlcd", Resource::Logic, "calibration.loops"),
         ] {
             let config = Config::parse(presets::find(preset).unwrap()).unwrap();

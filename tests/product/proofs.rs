@@ -76,6 +76,10 @@ proofs! {
         ("row_select[1] <= selecting && (held_row == 2'd1);", "row_select[1] <= selecting;"),
         ("if (!conducting) begin", "if (conducting) begin"),
     ];
+    pmoled_exact: "kind = 'pmoled'\ncolumns = 1\nrows = 4\n[input]\nbits = 2\n[mla]\nmethod = 'exact'", ("prove", 5), 4, [
+        ("column_discharge <= !toggle_0;", "column_discharge <= 1'b1;"),
+        ("if (!conducting) begin", "if (conducting) begin"),
+    ];
     amlcd: "kind = 'amlcd'\ncolumns = 2\nrows = 2\n[input]\nbits = 6\n[source]\ntime_bits = 6", ("prove", 5), 50, [
         ("precharge <= stopping;", "precharge <= !stopping;"),
         ("row_select[1] <= gate && (row == 1'd1);", "row_select[1] <= gate;"),
