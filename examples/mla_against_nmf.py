@@ -36,9 +36,13 @@ def nmf_psnr(target: Path, config: dict[str, Any], rank: int) -> float:
     codes = np.asarray(Image.open(target), dtype=float)
     white = 2 ** max(config.get("pwm", {}).get("bits", 8), 8) - 1
     gamma = config.get("input", {}).get("gamma", 2.2)
+    if codes.any():  # PSNR leaves out the black borders, as `sim` does.
+        rows, columns = np.nonzero(codes)[:2]
+        codes = codes[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
     light = np.round(white * (codes.reshape(len(codes), -1) / 255) ** gamma) / white
     if not light.any():
         return EXACT_DB
+    rank = min(rank, *light.shape)
     model = NMF(rank, init="nndsvda", max_iter=NMF_SWEEPS, tol=0, random_state=0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
@@ -48,14 +52,16 @@ def nmf_psnr(target: Path, config: dict[str, Any], rank: int) -> float:
 
 def measure(
     picture: Path, config: dict[str, Any], arguments: argparse.Namespace
-) -> tuple[list[float], int]:
-    """One picture's row of COLUMNS, and the clocks of its first frame."""
+) -> tuple[list[float], int] | None:
+    """One picture's row of COLUMNS and the clocks of its first frame; None if it fell back."""
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch) / "out"
         command = [arguments.paneldrive, "sim", arguments.config, "--image", picture, "-o", out]
         command += ["--frames", str(FRAMES), "--engine", arguments.engine]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         report = json.loads((out / "report.json").read_text(encoding="utf-8"))
+        if any(frame["line_scan"] for frame in report["by_frame"]):
+            return None
         reference = nmf_psnr(out / "target.png", config, report["subframes"])
     first, last = report["by_frame"][0], report["by_frame"][-1]
     line_scan_peak = report["peak_pixel_current"]["before"] or 1.0
@@ -82,10 +88,16 @@ def compare(pictures: list[Path], config: dict[str, Any], arguments: argparse.Na
     print(f"{'picture':20}" + "".join(f"{name:>9}" for name in COLUMNS))
     rows, slowest = [], 0
     for picture in pictures:
-        row, clocks = measure(picture, config, arguments)
+        measured = measure(picture, config, arguments)
+        if measured is None:
+            print(f"{picture.name:20}fell back to line scan, and is left out of the means")
+            continue
+        row, clocks = measured
         show(picture.name, row)
         rows.append(row)
         slowest = max(slowest, clocks)
+    if not rows:
+        return False
     means = np.mean(rows, axis=0).tolist()
     show("mean", means)
     print(f"\nslowest first frame: {slowest} clocks, or 1/60 s at {slowest * 60e-6:.1f} MHz")
@@ -111,8 +123,9 @@ def main() -> int:
     arguments = parser.parse_args()
     try:
         config = tomllib.loads(arguments.config.read_text(encoding="utf-8-sig"))
-        if "mla" not in config or config.get("input", {}).get("bits", 8) != 8:
-            parser.error(f"{arguments.config} needs [mla] and an input of 8 bits")
+        factorises = "mla" in config and config["mla"].get("method", "factorise") == "factorise"
+        if not factorises or config.get("input", {}).get("bits", 8) != 8:
+            parser.error(f"{arguments.config} needs a factorising [mla] and an input of 8 bits")
         pictures = sorted(p for p in arguments.folder.iterdir() if p.suffix.lower() in SUFFIXES)
         if not pictures:
             parser.error(f"there are no pictures in {arguments.folder}")

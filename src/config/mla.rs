@@ -47,7 +47,7 @@ pub(super) fn read(
     let plan = MlaPlan::new(settings, line_scan)?;
     if settings.min_psnr_db == 0.0 {
         warnings.push("`mla.min_psnr_db` is 0, so the fall-back to line scan is off, and factorising will make \
-             small text unreadable. Set it to about 22, or set `mla.method = \"exact\"`.".into());
+             small text unreadable. Set it to about 24, or set `mla.method = \"exact\"`.".into());
     }
     display.slots = plan.slots;
     Ok(Some(plan))

@@ -1,11 +1,12 @@
 //! Multi-line addressing from outside: `sim`, `gen` and the comparison with scikit-learn.
 
-use crate::support::{Project, port, repository};
+use crate::support::{Project, number, port, repository};
 
 fn panel(size: &str, sections: &str) -> Project {
     Project::with(&format!("[panel]\nkind = 'pmoled'\n{size}\n{sections}\n"))
 }
 
+const EXACT: &str = "[mla]\nmethod = 'exact'";
 const SMALL: &str = "columns = 11\nrows = 13";
 
 /// Smooth waves, which a few subframes show well but not exactly.
@@ -47,6 +48,62 @@ fn the_report_tells_of_a_fall_back_to_line_scan() {
 }
 
 #[test]
+fn damage_to_text_is_warned_of_or_avoided() {
+    let (size, few) = ("columns = 18\nrows = 11\nchannels = 1", "[mla]\nsubframes = 2\nsweeps = 2");
+    for (sections, is_damaged) in
+        [(few, true), (&format!("{few}\nmin_psnr_db = 24"), false), (EXACT, false)]
+    {
+        let project = panel(size, sections);
+        let printed = project.ok("gen panel.toml -o rtl --bench-clocks 1");
+        assert_eq!(printed.contains("fall-back to line scan is off"), is_damaged, "{printed}");
+        let printed = project.ok("sim panel.toml --builtin text --frames 1");
+        assert_eq!(printed.contains("visibly damaged"), is_damaged, "{printed}");
+        let error = number(&project.json("out/report.json")["pin_error_percent"]);
+        assert!(if is_damaged { error > 20.0 } else { error < 1.0 }, "{sections}: {error}");
+    }
+}
+
+#[test]
+fn black_borders_do_not_raise_the_psnr() {
+    let psnr = |columns: usize| {
+        let project =
+            panel(&format!("columns = {columns}\nrows = 13"), "[mla]\nsubframes = 2\nsweeps = 2");
+        write_waves(&project, "waves.ppm", 0.0);
+        project.ok("sim panel.toml --image waves.ppm");
+        number(&project.json("out/report.json")["psnr_linear_db"])
+    };
+    let (filled, bordered) = (psnr(11), psnr(22));
+    assert!(filled < 50.0 && (filled - bordered).abs() < 0.1, "{filled} and {bordered}");
+}
+
+#[test]
+fn exact_addressing_lowers_the_current_and_keeps_the_picture() {
+    let project = panel(SMALL, &format!("{EXACT}\n[scan]\nreference_limit = 2"));
+    write_waves(&project, "waves.ppm", 0.0);
+    project.ok("sim panel.toml --image waves.ppm --frames 1");
+    let report = project.json("out/report.json");
+    assert!(number(&report["peak_current_ratio"]) < 0.6, "{report}");
+    assert!(number(&report["peak_column_current"]["after"]) <= 2.0);
+    assert!(number(&report["pin_error_percent"]) < 0.8);
+    assert!(number(&report["slots_of_two"]) > 0.0);
+    assert_eq!(report["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn exact_addressing_says_what_it_ignores_and_what_hinders_it() {
+    for (size, rest, warning) in [
+        (SMALL, "sweeps = 3", "ignores `mla.sweeps`"),
+        (SMALL, "[scan]\nweights = [0, 0, 1]", "ignores `scan.weights`"),
+        (SMALL, "[scan]\nreference_limit = 1.5", "cannot feed two rows"),
+        ("columns = 70\nrows = 2\nchannels = 1", "", "Raise `pwm.clocks_per_tick`"),
+    ] {
+        let printed =
+            panel(size, &format!("{EXACT}\n{rest}")).ok("gen panel.toml -o rtl --bench-clocks 1");
+        assert!(printed.contains(warning), "{printed}");
+    }
+}
+
+#[test]
 fn an_empty_section_works_at_any_size() {
     for size in ["columns = 1\nrows = 1\nchannels = 1", "columns = 2\nrows = 3"] {
         panel(size, "[mla]").ok("sim panel.toml --frames 2");
@@ -61,6 +118,7 @@ fn settings_that_cannot_work_are_refused_at_their_line() {
     for (sections, line) in [
         ("[mla]\nsubframes = 14", "subframes = 14"),
         ("[mla]\nsubframes = 0", "subframes = 0"),
+        ("[mla]\nmethod = 'best'", "method = 'best'"),
         ("[mla]\nplanes = 2", "planes = 2"),
         ("[mla]\nsubframes = 2\nblocks = 3", "blocks = 3"),
         ("[mla]\nmultipliers = 12", "multipliers = 12"),

@@ -83,10 +83,11 @@ fn uneven_panel(sections: &str) -> Project {
 #[test]
 fn an_uneven_panel_shows_an_even_white() {
     let flipped = "[pwm]\nflip_horizontal = true\nflip_vertical = true";
-    for sections in ["", flipped, "store = 'stream'", "[scan]", "[mla]\nsubframes = 3"] {
+    let exact = format!("{flipped}\n[mla]\nmethod = 'exact'");
+    for sections in ["", flipped, "store = 'stream'", "[scan]", "[mla]\nsubframes = 3", &exact] {
         let project = uneven_panel(sections);
         let error = &simulate(&project, " --image white.pgm")["peak_error_percent"];
-        let most = if sections.contains("mla") { 5.0 } else { 1.5 };
+        let most = if sections.contains("subframes") { 5.0 } else { 1.5 };
         assert!(
             number(&error["before"]) > 19.0 && number(&error["after"]) < most,
             "{sections}: {error}"

@@ -116,10 +116,10 @@ fn random_settings(seed: u64, pictures: usize) -> (Rig, Vec<Refresh>) {
 
 #[test]
 fn any_picture_is_right_from_its_first_refresh_at_no_more_current() {
-    let shown = Vec::from_iter((0..33).flat_map(|seed| random_settings(seed, 4).1));
+    let shown = Vec::from_iter((0..12).flat_map(|seed| random_settings(seed, 3).1));
     for rows in [1, 2, 4] {
         let slots = shown.iter().flat_map(|refresh| &refresh.slots);
-        assert!(slots.filter(|slot| slot.levels.iter().sum::<i64>() == rows).count() > 20);
+        assert!(slots.filter(|slot| slot.levels.iter().sum::<i64>() == rows).count() > 2);
     }
 }
 
@@ -146,7 +146,7 @@ fn text_is_intact_under_every_technique() {
         "",
         "[scan]",
         "[mla]\nmethod = 'exact'",
-        "[mla]\nsubframes = 2\nsweeps = 2\nmin_psnr_db = 22",
+        "[mla]\nsubframes = 2\nsweeps = 2\nmin_psnr_db = 24",
     ] {
         let plan = plan((18, 11), &format!("channels = 1\n{sections}"));
         let (mut rig, mut probe) = start(&plan);

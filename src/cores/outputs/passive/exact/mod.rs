@@ -16,6 +16,8 @@ mod model;
 mod plan;
 mod schedule;
 mod splitter;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use model::{Part, split};
 pub(crate) use plan::{declare, room, slot_format};
