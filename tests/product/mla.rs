@@ -78,11 +78,15 @@ fn black_borders_do_not_raise_the_psnr() {
 
 #[test]
 fn exact_addressing_lowers_the_current_and_keeps_the_picture() {
-    let project = panel(SMALL, &format!("{EXACT}\n[scan]\nreference_limit = 2"));
-    write_waves(&project, "waves.ppm", 0.0);
-    project.ok("sim panel.toml --image waves.ppm --frames 1");
-    let report = project.json("out/report.json");
-    assert!(number(&report["peak_current_ratio"]) < 0.6, "{report}");
+    let simulate = |sections: &str| {
+        let project = panel(SMALL, sections);
+        write_waves(&project, "waves.ppm", 0.0);
+        project.ok("sim panel.toml --image waves.ppm --frames 1");
+        project.json("out/report.json")
+    };
+    let report = simulate(&format!("{EXACT}\n[scan]\nreference_limit = 2"));
+    let by_rows = number(&simulate("[scan]\nweights = [1, 1, 1]")["peak_current_ratio"]);
+    assert!(number(&report["peak_current_ratio"]) < 0.75 * by_rows, "{by_rows}: {report}");
     assert!(number(&report["peak_column_current"]["after"]) <= 2.0);
     assert!(number(&report["pin_error_percent"]) < 0.8);
     assert!(number(&report["slots_of_two"]) > 0.0);
