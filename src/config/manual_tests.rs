@@ -68,6 +68,7 @@ fn the_register_reference_is_the_register_map() {
         ("PWM", "pmoled", [0x400..0x500, 0..0]),
         ("Scan time", "pmoled", [0x500..0x600, 0..0]),
         ("Multi-line addressing", "pmoled", [0x600..0x700, 0..0]),
+        ("Exact multi-line addressing", "pmoled", [0x610..0x700, 0..0]),
         ("Source driver and calibration", "amlcd", [0x700..0xC00, 0x3_0000..0x5_0000]),
         ("Parallel video and the coded output", "amoled", [0xA00..0xC00, 0x3_0000..0x5_0000]),
         ("HUB75", "hub75", [0xC00..0xD00, 0..0]),
@@ -78,6 +79,7 @@ fn the_register_reference_is_the_register_map() {
     for (title, kind, addresses) in sections {
         let more: &[_] = match title {
             "Gamma and cross-talk" => &[("crosstalk.common_ohms", "1")],
+            "Exact multi-line addressing" => &[("mla.method", "'exact'")],
             "Parallel video and the coded output" => &VIDEO,
             _ => &[],
         };
