@@ -15,8 +15,9 @@ use crate::cores::outputs::lcd::driver::{
 };
 use crate::cores::transfer::Transfer;
 use crate::hdl::RamStyle;
-use crate::panel::amlcd::Panel;
+use crate::panel::amlcd::{Curve, Panel};
 use crate::pipeline::{Common, Controller};
+use lcd::Crystal;
 
 /// The clock that is assumed, unless the grid would then be shorter than [`USUAL_GRID_US`].
 const USUAL_CLOCK_MHZ: f64 = 100.0;
@@ -29,6 +30,7 @@ const LONGEST_PART: usize = 65_536;
 pub(crate) struct AmlcdSetup {
     pub(crate) plan: Controller<LcdPlan>,
     pub(crate) panel: Panel,
+    pub(crate) crystal: Crystal,
     pub(crate) gamma: Transfer,
     sections: Sections,
 }
@@ -58,28 +60,37 @@ fn read(root: &Section, common: Common) -> Result<AmlcdSetup> {
     let section = root.child_or_empty("source")?;
     let calibration = root.child("calibration")?;
     let mut notes = Vec::new();
-    let mut panel = lcd::read(&root.child_or_empty("lcd")?, calibration.is_some(), &mut notes)?;
+    let lcd = root.child_or_empty("lcd")?;
+    let crystal = Crystal::read(&lcd, common.format.channels, &mut notes)?;
+    let mut panel = lcd::panel(&lcd, &crystal, calibration.is_some(), &mut notes)?;
     let sampling = calibration.as_ref().map(trim::sampling).transpose()?;
 
-    let (mut source, ramp) = read_source(&section, &common, &panel, gamma, sampling)?;
+    let (mut source, ramp) = read_source(&section, &common, &crystal, gamma, sampling)?;
+    if source.tables.len() == 1 && crystal.curves.iter().any(|curve| *curve != crystal.curves[0]) {
+        notes.push("the colours have different curves but share one table; set `source.tables = \"by_colour\"`".into());
+    }
     let calibration = calibration.map(|section| trim::read(&section, &source)).transpose()?;
     if calibration.as_ref().is_some_and(|stage| !stage.dead_band) {
-        panel.comparators.dead_band_v = 0.0;
+        panel.comparators.dead_band_v = None;
+    }
+    if let (Some(stage), Some(sampling)) = (&calibration, &mut source.timing.sampling) {
+        sampling.update_clocks = stage.update_clocks();
     }
 
     let extra =
         calibration.as_ref().map_or(0, |stage| usize::from(stage.trim_lines().after_frames));
     let clock_mhz = fit_line(&section, &mut source, common.clock_mhz, common.format.rows + extra)?;
     read_timeout(&section, &mut source, clock_mhz)?;
-    let output = LcdPlan { source, calibration, ramp, clock_mhz, notes };
+    let serialise = section.flag("serialise", false)?;
+    let output = LcdPlan { source, calibration, ramp, clock_mhz, serialise, notes };
     let plan = Controller::new(common, Vec::new(), output);
-    Ok(AmlcdSetup { plan, panel, gamma, sections: Sections::default() })
+    Ok(AmlcdSetup { plan, panel, crystal, gamma, sections: Sections::default() })
 }
 
 fn read_source(
     section: &Section,
     common: &Common,
-    panel: &Panel,
+    crystal: &Crystal,
     gamma: Transfer,
     sampling: Option<Sampling>,
 ) -> Result<(Settings, Ramp)> {
@@ -108,24 +119,43 @@ fn read_source(
         return Err(section.error("swap_frames", reason));
     }
     let part = |key, default: usize| section.integer(key, 1..=LONGEST_PART, default.max(2));
+    let has_chip = section.choice("gates", &[("pins", false), ("driver", true)], false)?;
+    let usual_pulse = (grid.clocks() / 16).max(2);
+    let pulse = section.integer("gate_pulse_clocks", 2..=LONGEST_PART, usual_pulse)?;
+    if !has_chip && section.has("gate_pulse_clocks") {
+        return Err(section.error("gate_pulse_clocks", "has no use without `gates = \"driver\"`"));
+    }
     let timing = Timing {
         precharge_clocks: part("precharge_clocks", grid.clocks() / 8)?,
         gap_clocks: part("gap_clocks", 2)?,
         settle_clocks: part("settle_clocks", grid.clocks() / 16)?,
         sampling,
+        gate_pulse_clocks: has_chip.then_some(pulse),
         padding_clocks: 0,
     };
     let memories = [("ram", RamStyle::Automatic), ("logic", RamStyle::Logic)];
     let table_style = section.choice("table_memory", &memories, RamStyle::Automatic)?;
 
     let (format, grey_bits) = (common.format, common.input_bits);
-    let ramp = Ramp::spanning(current, grid, panel.curve.peak_v(), panel.feed_through_v);
-    let table = match tables::times(section, grey_bits, grid)? {
-        Some(table) => table,
-        None => TimeTable::for_gamma(grey_bits, grid, &ramp, gamma, |light| {
-            panel.curve.volts_for(light)
-        }),
+    let by_colour = section.choice("tables", &[("shared", false), ("by_colour", true)], false)?;
+    if by_colour && format.channels == 1 {
+        return Err(section.error("tables", "the panel has only one colour: `channels` is 1"));
+    }
+    // Green carries most of the light, so a shared table is made for it.
+    let curves =
+        if by_colour { &crystal.curves } else { &crystal.curves[format.channels / 2..][..1] };
+    let peak_v = curves.iter().map(Curve::peak_v).fold(0.0, f64::max);
+    let ramp = Ramp::spanning(current, grid, peak_v, crystal.feed_through_v);
+    let from_curve = |curve: &Curve| {
+        TimeTable::for_gamma(grey_bits, grid, &ramp, gamma, |light| curve.volts_for(light))
     };
+    let mut tables = tables::times(section, format.channels, grey_bits, grid)?
+        .unwrap_or_else(|| curves.iter().map(from_curve).collect());
+    if !by_colour && tables.iter().any(|table| *table != tables[0]) {
+        let reason = "the colours' files differ, which needs `tables = \"by_colour\"`";
+        return Err(section.error("gamma_table", reason));
+    }
+    tables.truncate(curves.len());
     let (negative, entry) = ramp.blank(grid);
     let blanking = Blanking { negative, entry, after_lines: 0, possible: common.bus != Bus::None };
     let settings = Settings {
@@ -136,7 +166,7 @@ fn read_source(
         current,
         inversion,
         swap_frames,
-        table,
+        tables,
         table_style,
         blanking,
     };
@@ -183,8 +213,8 @@ fn fit_line(
     if needed > available {
         let reason = format!(
             "a line of {line_us:.3} µs has {available} clocks at {clock_mhz} MHz, but needs {needed}: \
-             {} for the grid of {} ticks at {} a clock, and {} for precharge, settling, sampling and \
-             loading {} electrodes. Set `clock.mhz` to at least {:.1}, raise `ticks_per_clock`, or \
+             {} for the grid of {} ticks at {} a clock, and {} for precharge, settling, sampling, \
+             gates and loading {} electrodes. Set `clock.mhz` to at least {:.1}, raise `ticks_per_clock`, or \
              lower `time_bits`",
             grid.clocks(),
             grid.longest() + 1,

@@ -5,20 +5,32 @@ use crate::cores::outputs::lcd::driver::{Entry, Grid, TimeTable};
 use crate::formats::table::{Choice, Columns, Heading, Quantity, Table};
 use crate::panel::amlcd::Curve;
 use crate::{Error, Result};
+use std::path::{Path, PathBuf};
 
 /// No liquid crystal takes more; a larger number is in some other unit.
 const HIGHEST_V: f64 = 100.0;
 
-/// Reads `gamma_table`, if it is set: `code,positive,negative`, and perhaps
-/// `step_positive,step_negative`, in any order of rows.
-pub(super) fn times(section: &Section, grey_bits: u32, grid: Grid) -> Result<Option<TimeTable>> {
+/// Reads `gamma_table` for each channel, if it is set.
+pub(super) fn times(
+    section: &Section,
+    channels: usize,
+    grey_bits: u32,
+    grid: Grid,
+) -> Result<Option<Vec<TimeTable>>> {
     let keys =
         ["gamma_sheet", "gamma_code_column", "gamma_positive_column", "gamma_negative_column"];
     let [sheet, code, positive, negative] = keys.map(|key| section.pick(key));
-    let (sheet, code, positive, negative) = (sheet?, code?, positive?, negative?);
+    let picks = [sheet?, code?, positive?, negative?];
     section.needs_file("gamma_table", &keys)?;
-    let Some(path) = section.path("gamma_table")? else { return Ok(None) };
-    let table = Table::read_sheet(&path, &sheet)?;
+    let paths = section.per_channel_paths("gamma_table", channels)?;
+    let read = |path: PathBuf| time_table(&path, &picks, grey_bits, grid);
+    paths.map(|paths| paths.into_iter().map(read).collect()).transpose()
+}
+
+/// `code,positive,negative`, and perhaps `step_positive,step_negative`, in any order of rows.
+fn time_table(path: &Path, picks: &[Choice; 4], grey_bits: u32, grid: Grid) -> Result<TimeTable> {
+    let [sheet, code, positive, negative] = picks;
+    let table = Table::read_sheet(path, sheet)?;
     let columns = Columns::of(&table);
     let column = |names: &[&str], key: &Choice| {
         let role = format!("\"{}\"", names[0]);
@@ -48,7 +60,7 @@ pub(super) fn times(section: &Section, grey_bits: u32, grid: Grid) -> Result<Opt
     };
 
     let greys = 1usize << grey_bits;
-    let codes = column(&["code", "grey", "gray", "level", "greylevel", "graylevel"], &code)?;
+    let codes = column(&["code", "grey", "gray", "level", "greylevel", "graylevel"], code)?;
     let mut row_of = vec![None; greys];
     for (row, code) in whole("code", codes, greys as i64 - 1, "input.bits")?.into_iter().enumerate()
     {
@@ -78,20 +90,36 @@ pub(super) fn times(section: &Section, grey_bits: u32, grid: Grid) -> Result<Opt
             .map(|&row| Entry { ticks: ticks[row], step: steps[row] })
             .collect())
     };
-    let entries = [side("positive", &positive)?, side("negative", &negative)?];
-    Ok(Some(TimeTable { entries }))
+    let entries = [side("positive", positive)?, side("negative", negative)?];
+    Ok(TimeTable { entries })
 }
 
-/// Reads `curve_file`, if it is set: voltages, and light in any unit.
-pub(super) fn curve(section: &Section, notes: &mut Vec<String>) -> Result<Option<Curve>> {
-    let keys = ["curve_sheet", "curve_voltage_column", "curve_light_column"];
+/// Reads the file `NAME_file` for each channel, if it is set.
+pub(super) fn curves(
+    section: &Section,
+    name: &str,
+    channels: usize,
+    notes: &mut Vec<String>,
+) -> Result<Option<Vec<Curve>>> {
+    let [file, keys @ ..] =
+        ["file", "sheet", "voltage_column", "light_column"].map(|key| format!("{name}_{key}"));
+    let keys = keys.each_ref().map(String::as_str);
     let [sheet, voltage_key, light_key] = keys.map(|key| section.pick(key));
-    let (sheet, voltage_key, light_key) = (sheet?, voltage_key?, light_key?);
-    section.needs_file("curve_file", &keys)?;
-    let Some(path) = section.path("curve_file")? else { return Ok(None) };
-    let records = Table::read_records(&path, &sheet)?;
+    let picks = [sheet?, voltage_key?, light_key?];
+    section.needs_file(&file, &keys)?;
+    let Some(paths) = section.per_channel_paths(&file, channels)? else { return Ok(None) };
+    let curves =
+        paths.iter().map(|path| curve(path, name, &picks, notes)).collect::<Result<_>>()?;
+    notes.dedup();
+    Ok(Some(curves))
+}
+
+/// Voltages, and light in any unit.
+fn curve(path: &Path, name: &str, picks: &[Choice; 3], notes: &mut Vec<String>) -> Result<Curve> {
+    let [sheet, voltage_key, light_key] = picks;
+    let records = Table::read_records(path, sheet)?;
     let [table] = &records[..] else {
-        let cause = format!("has {} records; set `curve_sheet` to one's number", records.len());
+        let cause = format!("has {} records; set `{name}_sheet` to one's number", records.len());
         return Err(records[0].file_error(cause));
     };
     let columns = Columns::of(table);
@@ -105,18 +133,18 @@ pub(super) fn curve(section: &Section, notes: &mut Vec<String>) -> Result<Option
         [first, second] if columns.is_bare() => (vec![first.clone()], vec![second.clone()]),
         _ => (named(Quantity::Voltage), lights),
     };
-    let voltage = columns.one("the voltage", &voltage_key, voltages)?;
-    let light = columns.one("the light", &light_key, lights)?;
+    let voltage = columns.one("the voltage", voltage_key, voltages)?;
+    let light = columns.one("the light", light_key, lights)?;
     if light_key.names.is_empty() && (columns.is_bare() || columns.all.len() > 2) {
         notes.push(format!(
-            "{}: the voltage is from {} and the light from {}; `curve_voltage_column` and \
-             `curve_light_column` choose others",
+            "{}: the voltage is from {} and the light from {}; `{name}_voltage_column` and \
+             `{name}_light_column` choose others",
             path.display(),
             voltage.label(),
             light.label()
         ));
     }
-    let volts = columns.values(&voltage, Quantity::Voltage, &voltage_key)?;
+    let volts = columns.values(&voltage, Quantity::Voltage, voltage_key)?;
     let points: Vec<_> = volts.into_iter().zip(columns.raw(&light)).collect();
     if let Some(row) = points.iter().position(|(volts, light)| (volts + light).is_nan()) {
         return Err(table.error(row, "the voltage or the light has no number"));
@@ -129,5 +157,5 @@ pub(super) fn curve(section: &Section, notes: &mut Vec<String>) -> Result<Option
         return Err(table.error(row, cause));
     }
     let flat = || table.file_error("the transmittance does not change with the voltage");
-    Curve::measured(points).map(Some).ok_or_else(flat)
+    Curve::measured(points).ok_or_else(flat)
 }

@@ -71,6 +71,9 @@ fn settings_that_cannot_work_are_refused() {
         ("[calibration]\nloops = 'averaged'\nsensed = [1, 2]", "all even or all odd"),
         ("[calibration]\nlevels = []", "from 1 to 8"),
         ("[source]\ntime_bits = 1\n[calibration]\nlevels = [255]", "has no time"),
+        ("[source]\ntables = 'by_colour'", "only one colour"),
+        ("[source]\ngate_pulse_clocks = 9", "no use without"),
+        ("[lcd]\nactual_curve_sheet = 2", "without `actual_curve_file`"),
         ("[lcd]\nthreshold_v = 6", "above the threshold"),
     ] {
         assert_refused(AmlcdSetup::of([4, 4, 1], more), &[words]);
@@ -101,7 +104,7 @@ fn a_table_of_times_is_taken_as_it_is_or_refused_at_its_line() {
     let rows: String =
         (0..64).rev().map(|code| format!("{code},{},{}\n", 2 * code, 127 - code)).collect();
     let good = format!("code,positive,negative\n{rows}");
-    let table = with_file(more, &good).unwrap().plan.output.source.table;
+    let table = with_file(more, &good).unwrap().plan.output.source.tables[0].clone();
     assert_eq!(table.entries.each_ref().map(|side| side[5].ticks), [10, 122]);
     assert_eq!(table.fullest(), 63);
     for (from, to, words) in [
@@ -116,15 +119,48 @@ fn a_table_of_times_is_taken_as_it_is_or_refused_at_its_line() {
 
     let steps = format!("code,positive,negative,step_negative\n{}", rows.replace('\n', ",1\n"));
     let table =
-        with_file(&format!("{more}\ncurrent_bits = 2"), &steps).unwrap().plan.output.source.table;
+        with_file(&format!("{more}\ncurrent_bits = 2"), &steps).unwrap().plan.output.source.tables
+            [0]
+        .clone();
     assert_eq!(table.entries.map(|side| side[5].step), [3, 1]);
+}
+
+#[test]
+fn each_colour_may_have_its_own_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [1, 2, 3].map(|first| {
+        let path = folder.path().join(format!("{first}.csv"));
+        let rows: String = (0..64).map(|code| format!("{code},{},9\n", code + first)).collect();
+        std::fs::write(&path, format!("code,positive,negative\n{rows}")).unwrap();
+        path
+    });
+    let with = |more| {
+        AmlcdSetup::of(
+            [2, 2, 3],
+            &format!("[input]\nbits = 6\n[source]\ngamma_table = {files:?}\n{more}"),
+        )
+    };
+    let tables = with("tables = 'by_colour'").unwrap().plan.output.source.tables;
+    assert_eq!(Vec::from_iter(tables.iter().map(|table| table.entries[0][5].ticks)), [6, 7, 8]);
+    assert_refused(with(""), &["by_colour"]);
+    let green = "tables = 'by_colour'\n[calibration]\nmode = 'content'\nsensed = [1]";
+    assert_refused(with(green), &["only red electrodes"]);
+}
+
+#[test]
+fn the_actual_curve_changes_the_simulated_panel_and_not_the_table() {
+    let plain = AmlcdSetup::of([2, 2, 1], "").unwrap();
+    let keys = "[lcd]\nactual_curve_file = FILE\ncurve_error_percent = 100";
+    let other = with_file(keys, "voltage,transmittance\n1,0\n3,8\n").unwrap();
+    assert_eq!(other.plan.output.source, plain.plan.output.source);
+    assert_eq!(other.panel.light(0, 3.0), 0.25);
 }
 
 #[test]
 fn a_measured_curve_sets_the_table() {
     let more = "[input]\ngamma = 1.0\n[source]\ntime_bits = 10\n[lcd]\nfeed_through_v = 0\ncurve_file = FILE";
     let curve = "Voltage (mV),Transmittance (%)\n0,2\n1000,2\n2000,22\n3000,42\n4000,42\n";
-    let table = with_file(more, curve).unwrap().plan.output.source.table;
+    let table = with_file(more, curve).unwrap().plan.output.source.tables[0].clone();
     assert_eq!([0, 51, 255].map(|grey| table.entries[0][grey].ticks), [341, 477, 1023]);
     assert_refused(with_file(more, &curve.replace(" (mV)", "")), &[":3:", "1000 V"]);
     assert_refused(with_file(more, "voltage,transmittance\n1,5\n2,5\n"), &["does not change"]);
@@ -136,7 +172,7 @@ fn a_curves_columns_are_found_by_name_and_unit_or_by_key() {
         let more = format!("[lcd]\ncurve_file = FILE\n{keys}");
         let rows = "7,0,2\n8,1,2\n9,2,22\n10,3,42\n11,4,42\n";
         with_file(&more, &format!("{header}\n{rows}"))
-            .map(|setup| setup.plan.output.source.table.entries)
+            .map(|setup| setup.plan.output.source.tables[0].entries.clone())
     };
     let plain = table("", "n,voltage,transmittance").unwrap();
     for header in [
@@ -160,7 +196,7 @@ fn a_table_of_times_names_its_columns_in_keys_and_holds_no_voltages() {
     let file = format!("up,Code,Negative（ticks）\n{rows}");
     assert_refused(with_file(more, &file), &["`gamma_positive_column`"]);
     let more = format!("{more}\ngamma_positive_column = 'up'");
-    let table = with_file(&more, &file).unwrap().plan.output.source.table;
+    let table = with_file(&more, &file).unwrap().plan.output.source.tables[0].clone();
     assert_eq!(table.entries.map(|side| side[5].ticks), [10, 122]);
     assert_refused(with_file(&more, &file.replace("ticks", "mV")), &["is in mV"]);
 }

@@ -22,6 +22,7 @@ pub(super) fn sampling(section: &Section) -> Result<Sampling> {
     Ok(Sampling {
         sample_clocks: section.integer("sample_clocks", 1..=LONGEST_PART, 1)?,
         comparator_clocks: section.integer("comparator_clocks", 2..=LONGEST_PART, 4)?,
+        update_clocks: 0,
     })
 }
 
@@ -63,7 +64,15 @@ pub(super) fn read(section: &Section, driver: &driver::Settings) -> Result<Setti
         trim_bits: section.integer("trim_bits", 6..=16, 12)?,
         dead_band: section.choice("comparators", &comparators, true)?,
         comparator_test: section.flag("comparator_test", true)?,
+        shared: section.choice("arithmetic", &[("parallel", false), ("shared", true)], false)?,
+        marks_lines: section.flag("mark_slots", false)?,
     };
+    let colours = driver.tables.len();
+    if mode == Mode::Content && settings.sensed.iter().any(|electrode| electrode % colours != 0) {
+        let reason = "with a table for each colour, the reference is red's, so \"content\" can \
+            sense only red electrodes: 0, 3, 6 and so on. Choose those in `sensed`, or use \"slot\"";
+        return Err(section.error("mode", reason));
+    }
     leaves_a_picture(section, &settings, driver.format)?;
     Ok(settings)
 }
@@ -124,12 +133,13 @@ fn averaged(section: &Section, mode: Mode, electrodes: usize) -> Result<Vec<usiz
 
 fn levels(section: &Section, driver: &driver::Settings) -> Result<Vec<usize>> {
     let Some(levels) = section.integers("levels", 0..=(1usize << driver.grey_bits) - 1)? else {
-        return Ok(vec![driver.table.fullest()]);
+        return Ok(vec![driver.tables[0].fullest()]);
     };
     if !(1..=MOST_LEVELS).contains(&levels.len()) {
         return Err(section.error("levels", format!("must list from 1 to {MOST_LEVELS} greys")));
     }
-    let sampled = &driver.table.entries[..if driver.current == Current::Bipolar { 2 } else { 1 }];
+    let sampled =
+        &driver.tables[0].entries[..if driver.current == Current::Bipolar { 2 } else { 1 }];
     match levels.iter().find(|&&grey| sampled.iter().any(|side| side[grey].ticks == 0)) {
         Some(grey) => Err(section
             .error("levels", format!("grey {grey} has no time, so it cannot show the current"))),

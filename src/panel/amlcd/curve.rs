@@ -50,6 +50,20 @@ impl Curve {
         (range > 0.0 && range.is_finite()).then(|| Self::Measured(points.collect()))
     }
 
+    /// The curve of a layer that needs `factor` times the voltage for the same light.
+    pub(crate) fn stretched(&self, factor: f64) -> Self {
+        match *self {
+            Self::BuiltIn { normally_white, threshold_v, saturation_v } => Self::BuiltIn {
+                normally_white,
+                threshold_v: threshold_v * factor,
+                saturation_v: saturation_v * factor,
+            },
+            Self::Measured(ref points) => Self::Measured(
+                points.iter().map(|&(volts, light)| (volts * factor, light)).collect(),
+            ),
+        }
+    }
+
     /// The light with `volts` across the layer.
     pub(crate) fn light(&self, volts: f64) -> f64 {
         match *self {

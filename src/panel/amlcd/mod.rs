@@ -6,12 +6,14 @@
 mod array;
 mod column;
 mod curve;
+mod gates;
 mod sensing;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use array::Array;
 pub(crate) use curve::Curve;
+pub(crate) use gates::GateDriver;
 pub(crate) use sensing::{Comparators, Feedback, Sensing, Stuck, Wiring};
 
 use column::Load;
@@ -19,13 +21,16 @@ use column::Load;
 /// The glass and the current sources, as they turned out.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Panel {
-    pub(crate) curve: Curve,
+    /// For each colour.
+    pub(crate) curves: Vec<Curve>,
     /// A pixel falls by this much when its gate closes.
     pub(crate) feed_through_v: f64,
     pub(crate) series_ohms: f64,
     pub(crate) transistor_ohms: f64,
     pub(crate) column_pf: f64,
     pub(crate) pixel_pf: f64,
+    /// The fraction by which a pixel's capacitance exceeds `pixel_pf`, which the design assumes.
+    pub(crate) pixel_error: f64,
     /// The error in I/C that all sources share, and all sinks, as a fraction.
     pub(crate) error: [f64; 2],
     /// Standard deviations from column to column, as fractions.
@@ -41,12 +46,17 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
+    /// The light of `subpixel`, counted row after row, with `volts` across it.
+    pub(crate) fn light(&self, subpixel: usize, volts: f64) -> f64 {
+        self.curves[subpixel % self.curves.len()].light(volts)
+    }
+
     fn nominal_load(&self) -> Load {
         Load {
             series_ohms: self.series_ohms,
             transistor_ohms: self.transistor_ohms,
             column_farads: self.column_pf * 1e-12,
-            pixel_farads: self.pixel_pf * 1e-12,
+            pixel_farads: self.pixel_pf * 1e-12 * (1.0 + self.pixel_error),
         }
     }
 

@@ -33,10 +33,12 @@ pub(crate) enum Stuck {
 pub(crate) struct Comparators {
     /// Added to every sample.
     pub(crate) offset_v: f64,
+    /// Standard deviation of each comparator's own offset, which adds to that.
+    pub(crate) offset_spread_v: f64,
     /// Standard deviation of the noise on a sample.
     pub(crate) noise_v: f64,
-    /// From the reference to each of the two thresholds.
-    pub(crate) dead_band_v: f64,
+    /// From the reference to each of the two thresholds. `None` with a single comparator.
+    pub(crate) dead_band_v: Option<f64>,
     /// The first loop's output of this name is always at `stuck_high`.
     pub(crate) stuck: Option<Stuck>,
     pub(crate) stuck_high: bool,
@@ -64,6 +66,8 @@ pub(crate) struct Sensing {
     /// their polarity.
     tracking: Vec<(f64, f64, bool)>,
     was_sampling: bool,
+    /// For each loop, the offsets of its upper comparator and of its lower one.
+    offsets_v: Vec<[f64; 2]>,
     /// For each loop, the analogue filter's output for the source and the sink.
     correction: Vec<[f64; 2]>,
     /// For each loop; they hold from the clock after a sample pulse until the next.
@@ -78,7 +82,18 @@ pub(crate) struct Sensing {
 impl Sensing {
     pub(crate) fn new(panel: &Panel, wiring: Wiring) -> Self {
         let loops = wiring.loop_of.last().map_or(0, |last| last + 1);
+        let Comparators { offset_v, offset_spread_v, dead_band_v, .. } = panel.comparators;
+        let mut random = ChaCha8Rng::seed_from_u64(panel.seed);
+        random.set_stream(1);
+        let offsets = |_| {
+            let [upper, lower] = [(); 2].map(|()| {
+                offset_v
+                    + offset_spread_v * random.sample::<f64, _>(StandardNormal).clamp(-3.0, 3.0)
+            });
+            [upper, if dead_band_v.is_some() { lower } else { upper }]
+        };
         Self {
+            offsets_v: (0..loops).map(offsets).collect(),
             panel: panel.clone(),
             wiring,
             random: ChaCha8Rng::seed_from_u64(!panel.seed),
@@ -110,9 +125,16 @@ impl Sensing {
         }
     }
 
-    /// One clock of `sample`, against the reference of `level`. A loop's sampled columns share
-    /// their charge, so it holds their mean.
-    pub(crate) fn clock(&mut self, sample: &[i64], level: usize, pins: &Pins, array: &Array) {
+    /// One clock of `sample`, against the reference of `level`, which is rescaled in a slot. A
+    /// loop's sampled columns share their charge, so it holds their mean.
+    pub(crate) fn clock(
+        &mut self,
+        sample: &[i64],
+        level: usize,
+        is_slot: bool,
+        pins: &Pins,
+        array: &Array,
+    ) {
         let sampling = sample.iter().any(|&bit| bit != 0);
         if sampling {
             self.tracking.fill((0.0, 0.0, false));
@@ -126,20 +148,20 @@ impl Sensing {
             }
         } else if self.was_sampling {
             for index in 0..self.tracking.len() {
-                self.hold(index, level, pins.row.is_some(), array);
+                self.hold(index, level, is_slot, array);
             }
         }
         self.was_sampling = sampling;
     }
 
-    fn hold(&mut self, index: usize, level: usize, gate_on: bool, array: &Array) {
+    fn hold(&mut self, index: usize, level: usize, is_slot: bool, array: &Array) {
         let (sum, count, negative) = self.tracking[index];
         if count == 0.0 {
             return;
         }
         let (design, side) = (array.design(), usize::from(negative));
         let swing = self.wiring.swing_v[level][side]
-            * if gate_on { 1.0 } else { self.panel.unloaded_ratio() };
+            * if is_slot { self.panel.unloaded_ratio() } else { 1.0 };
         let above = sum / count - design.precharge_v[side] - swing;
         let supply = design.supply(negative);
         if swing == 0.0 {
@@ -148,19 +170,21 @@ impl Sensing {
         self.errors[index][supply].push(above / swing);
         self.most_samples = self.most_samples.max(self.errors[index].iter().map(Vec::len).sum());
 
-        let Comparators { offset_v, noise_v, dead_band_v, stuck, stuck_high } =
-            self.panel.comparators;
-        let seen = above + offset_v + noise_v * self.random.sample::<f64, _>(StandardNormal);
-        let beyond = seen * swing.signum();
+        let Comparators { noise_v, dead_band_v, stuck, stuck_high, .. } = self.panel.comparators;
+        let held = above + noise_v * self.random.sample::<f64, _>(StandardNormal);
+        let [upper, lower] = self.offsets_v[index].map(|offset_v| held + offset_v);
         if self.panel.feedback == Feedback::Analogue {
             let (correction, range) = (&mut self.correction[index][supply], self.panel.trim_range);
-            *correction -= AMPLIFIER_SHARE * (seen / swing + *correction / AMPLIFIER_GAIN);
+            *correction -= AMPLIFIER_SHARE * (upper / swing + *correction / AMPLIFIER_GAIN);
             *correction = correction.clamp(-range, range);
         } else {
+            let band = dead_band_v.unwrap_or(0.0);
+            let (over, under) = (upper > band, lower < -band);
+            let (too_far, too_short) = if swing > 0.0 { (over, under) } else { (under, over) };
             let stuck = stuck.filter(|_| index == 0);
             let output = |name, fires| if stuck == Some(name) { stuck_high } else { fires };
-            self.too_high[index] = output(Stuck::TooHigh, beyond > dead_band_v).into();
-            self.too_low[index] = output(Stuck::TooLow, beyond < -dead_band_v).into();
+            self.too_high[index] = output(Stuck::TooHigh, too_far).into();
+            self.too_low[index] = output(Stuck::TooLow, too_short).into();
         }
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn report(setup: &AmlcdSetup, report: &mut Report) -> Result<()> {
 /// The mean voltage, over one period of the inversion, of a pixel that shows `greys` in turn.
 ///
 /// A period can be two thousand frames, so this runs the same driver built for a single pixel, with
-/// the same table and tick, on a nominal column.
+/// the first colour's table and the same tick, on a nominal column.
 pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> Result<f64> {
     let LcdPlan { source, ramp, clock_mhz, .. } = &setup.plan.output;
     let format = VideoFormat { columns: 1, rows: 1, channels: 1, pixels_per_clock: 1 };
@@ -41,15 +41,18 @@ pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> R
         gap_clocks: 1,
         settle_clocks: source.timing.settle_clocks.div_ceil(slower),
         sampling: None,
+        gate_pulse_clocks: None,
         padding_clocks: 0,
     };
     let grid = Grid { ticks_per_clock: TICKS_PER_CLOCK, ..source.grid };
     let blanking = Blanking { after_lines: 0, possible: false, ..source.blanking };
+    let tables = source.tables[..1].to_vec();
     let output = LcdPlan {
-        source: Settings { format, grid, timing, swap_frames, blanking, ..source.clone() },
+        source: Settings { format, grid, timing, swap_frames, blanking, tables, ..source.clone() },
         calibration: None,
         ramp: *ramp,
         clock_mhz: clock_mhz / slower as f64,
+        serialise: false,
         notes: Vec::new(),
     };
     let common = Common { format, bus: Bus::None, preload: true, ..setup.plan.common.clone() };

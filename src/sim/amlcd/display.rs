@@ -1,5 +1,6 @@
 //! The controller's pins joined to the panel model, clock by clock.
 
+use super::Gates;
 use crate::cores::outputs::lcd::trim;
 use crate::engine::Pin;
 use crate::panel::amlcd::{Array, Design, Feedback, Panel, Pins, Sensing, Wiring};
@@ -36,6 +37,8 @@ pub(super) struct Closed {
     feedback: Feedback,
     sample: Pin,
     level: Option<Pin>,
+    /// Without it, a calibration line is known by its gates, which are all off.
+    slot: Option<Pin>,
     verdicts: [Pin; 2],
     trims: [Pin; 2],
     /// Locked, saturated, fault.
@@ -56,7 +59,9 @@ pub(super) struct Display {
     line_clocks: usize,
     patience: usize,
     frame_start: Pin,
-    row_select: Pin,
+    gates: Gates,
+    /// Two gates have been on together.
+    clashed: bool,
     precharge: Pin,
     column_on: Pin,
     column_sink: Pin,
@@ -94,7 +99,8 @@ impl Display {
                 * 2
                 * line_clocks,
             frame_start: pin("frame_start")?,
-            row_select: pin("row_select")?,
+            gates: Gates::new(&rig.bench, format.rows)?,
+            clashed: false,
             precharge: pin("precharge")?,
             column_on: pin("column_on")?,
             column_sink: pin("column_sink")?,
@@ -110,7 +116,9 @@ impl Display {
         let mut on_last_row = false;
         for _ in 0..self.patience {
             let row = self.step();
-            if on_last_row && row.is_none() {
+            if self.clashed {
+                return Err(Error::failed("the circuit turned two gates on together"));
+            } else if on_last_row && row.is_none() {
                 return Ok(());
             }
             on_last_row = row == Some(picture.rows - 1);
@@ -126,9 +134,11 @@ impl Display {
             (self.frames, self.frame_clocks) = (self.frames + 1, 0);
             self.waveform.clear();
         }
+        let [row, second_row] = self.gates.clock(bench);
+        self.clashed |= second_row.is_some();
         let pins = Pins {
             precharge: bench.is_high(self.precharge),
-            row: bench.lanes(self.row_select).iter().position(|&gate| gate != 0),
+            row,
             column_on: bench.lanes(self.column_on),
             column_sink: bench.lanes(self.column_sink),
             column_step: self.column_step.map_or(&[], |pin| bench.lanes(pin)),
@@ -142,11 +152,11 @@ impl Display {
         }
         self.frame_clocks += 1;
 
-        let row = pins.row;
         let Some(closed) = &mut self.closed else { return row };
         closed.untrimmed.clock(&pins);
         let level = closed.level.map_or(0, |pin| bench.get(pin) as usize);
-        closed.sensing.clock(bench.lanes(closed.sample), level, &pins, &self.array);
+        let is_slot = closed.slot.map_or(row.is_none(), |pin| bench.is_high(pin));
+        closed.sensing.clock(bench.lanes(closed.sample), level, is_slot, &pins, &self.array);
         closed.sensing.trim(closed.trims.map(|pin| bench.lanes(pin)), &mut self.array);
         closed.follow_flags(closed.flags.map(|pin| bench.is_high(pin)), self.frames);
         let [too_high, too_low] = closed.verdicts;
@@ -169,7 +179,7 @@ impl Closed {
             loop_of: (0..plan.output.source.format.electrodes())
                 .map(|at| stage.loop_of(at))
                 .collect(),
-            swing_v: stage.levels.iter().map(|&grey| plan.output.swing_v(grey)).collect(),
+            swing_v: stage.levels.iter().map(|&grey| plan.output.swing_v(0, grey)).collect(),
             trim_bits: stage.trim_bits,
         };
         let pin = |name| rig.bench.pin(name);
@@ -183,6 +193,7 @@ impl Closed {
             feedback: panel.feedback,
             sample: pin("sample")?,
             level: pin("sample_level").ok(),
+            slot: pin("calibration_line").ok(),
             verdicts: [pin("too_high")?, pin("too_low")?],
             trims: [pin("trim_source")?, pin("trim_sink")?],
             flags: [

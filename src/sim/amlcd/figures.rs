@@ -21,12 +21,12 @@ impl<'a> Shown<'a> {
         array: &'a Array,
         both_polarities: bool,
     ) -> Self {
-        let of = |volts| setup.panel.curve.light(volts);
         let written_v = if both_polarities { array.written_v() } else { &[] };
-        let light = match both_polarities {
-            true => written_v.iter().map(|pair| of(pair[0]).midpoint(of(pair[1]))).collect(),
-            false => array.pixel_v().iter().copied().map(of).collect(),
+        let light = |(subpixel, &latest_v): (usize, &f64)| {
+            let pair = written_v.get(subpixel).map_or([latest_v; 2], |pair| *pair);
+            mean(pair.into_iter().map(|volts| setup.panel.light(subpixel, volts)))
         };
+        let light = array.pixel_v().iter().enumerate().map(light).collect();
         Self { picture, light, setup, written_v }
     }
 
@@ -60,8 +60,9 @@ impl<'a> Shown<'a> {
 
     /// The light's difference between a pixel's polarities, over the mean light.
     pub(super) fn flicker(&self) -> f64 {
-        let of = |volts| self.setup.panel.curve.light(volts);
-        let difference = mean(self.pairs().map(|(_, pair)| (of(pair[0]) - of(pair[1])).abs()));
+        let lights =
+            self.pairs().map(|(at, pair)| pair.map(|volts| self.setup.panel.light(at, volts)));
+        let difference = mean(lights.map(|[positive, negative]| (positive - negative).abs()));
         difference / mean(self.pairs().map(|(subpixel, _)| self.light[subpixel]))
     }
 
@@ -70,19 +71,20 @@ impl<'a> Shown<'a> {
     }
 
     /// The standard deviation, from column to column, of the swing reached over the swing meant.
+    /// It is that of the worse polarity: in their mean, a comparator's offset would cancel.
     pub(super) fn streaks(&self) -> f64 {
-        let plan = &self.setup.plan;
-        let electrodes = self.picture.electrodes();
+        self.streaks_of(0).max(self.streaks_of(1))
+    }
+
+    fn streaks_of(&self, side: usize) -> f64 {
+        let (plan, electrodes) = (&self.setup.plan.output, self.picture.electrodes());
+        let start_v = plan.ramp.precharge_v[side] - self.setup.panel.feed_through_v;
         let mut swings = vec![(0.0, 0.0); electrodes];
         for (subpixel, pair) in self.pairs() {
-            let meant = plan.output.swing_v(self.picture.codes[subpixel].into());
-            let sums = &mut swings[subpixel % electrodes];
-            for side in 0..2 {
-                sums.0 += (pair[side] + plan.output.ramp.feed_through_v
-                    - plan.output.ramp.precharge_v[side])
-                    .abs();
-                sums.1 += meant[side].abs();
-            }
+            let electrode = subpixel % electrodes;
+            let meant = plan.swing_v(electrode, self.picture.codes[subpixel].into());
+            swings[electrode].0 += (pair[side] - start_v).abs();
+            swings[electrode].1 += meant[side].abs();
         }
         let gains = || swings.iter().filter(|sums| sums.1 > 0.0).map(|sums| sums.0 / sums.1);
         let usual = mean(gains());

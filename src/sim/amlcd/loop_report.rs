@@ -46,11 +46,21 @@ pub(super) fn report(setup: &AmlcdSetup, closed: &Closed, report: &mut Report) {
     let by_content =
         setup.plan.output.calibration.as_ref().is_some_and(|stage| stage.mode == Mode::Content);
     let unheard = errors.iter().filter(|loop_errors| loop_errors[0].is_empty()).count();
+    // A first sample is taken at mid-scale. A current that is 20 % low must rise by 25 %.
+    let firsts = errors.iter().flatten().filter_map(|samples| samples.first());
+    let needed = firsts.map(|error| (error / (1.0 + error)).abs() * 100.0).fold(f64::NAN, f64::max);
+    report.figure("trim_needed_percent", "Trim that the worst loop needs", "%", needed);
     if closed.saturated {
-        report
-            .warning("a trim is saturated: the error exceeds its range, or a comparator is stuck");
+        report.warning(format!(
+            "a trim is saturated: either a comparator is stuck, or the range is too small. The worst \
+             loop needs more than {needed:.1} %, with room for drift, and `lcd.trim_range_percent` is {:.1}",
+            setup.panel.trim_range * 100.0
+        ));
     } else if closed.fault {
-        report.warning("a pair of comparators reports too high and too low at once: one is stuck");
+        report.warning(
+            "a pair of comparators reports too high and too low at once: one is stuck, or their \
+             offsets differ by more than the dead band is wide",
+        );
     } else if closed.settled.is_none() && by_content && unheard > 0 {
         report.warning(format!(
             "{unheard} of {} loops had no sample for their source: no sensed pixel was driven to \

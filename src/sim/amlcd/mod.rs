@@ -5,6 +5,7 @@ mod blanking_tests;
 mod dc;
 mod display;
 mod figures;
+mod gates;
 mod loop_report;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ use crate::pipeline::Controller;
 use crate::report::{Map, Picture, Plot, Report, gamma_coded, readable};
 use display::Display;
 use figures::Shown;
+pub(crate) use gates::Gates;
 
 /// A controller for an active-matrix LCD.
 pub(crate) type AmlcdPlan = Controller<LcdPlan>;
@@ -57,6 +59,12 @@ impl Scenario for AmlcdSetup {
             report.note(
                 "The last picture was not shown in both polarities, so its flicker and DC are not \
                  known. Add a frame.",
+            );
+        }
+        if self.panel.curves == self.crystal.curves {
+            report.note(
+                "The simulated liquid crystal has exactly the curve that was configured, so the grey \
+                 error leaves out any error in that curve. `lcd.curve_error_percent` adds one.",
             );
         }
         dc::report(self, report)?;
@@ -113,8 +121,8 @@ impl AmlcdSetup {
             1e6 / line_us / plan.output.frame_lines() as f64,
         );
         report.figure("column_current_ua", "Column current", "µA", amperes * 1e6);
-        report.figure("collapsed_greys", "Greys that collapse", "", source.table.collapsed());
-        report.figure("monotonic", "Table is monotonic", "", source.table.is_monotonic());
+        report.figure("collapsed_greys", "Greys that collapse", "", source.collapsed());
+        report.figure("monotonic", "Table is monotonic", "", source.is_monotonic());
 
         let needed = (SETTLING * self.panel.time_constant_s() * plan.clock_mhz() * 1e6).ceil();
         if (source.timing.precharge_clocks as f64) < needed {
@@ -169,7 +177,7 @@ impl AmlcdSetup {
             let name = format!("Electrode {}", display.probed[side]);
             waveform = waveform.line(&name, display.waveform.iter().map(point));
             let end_v = |grey| {
-                self.plan.output.ramp.precharge_v[side] + self.plan.output.swing_v(grey)[side]
+                self.plan.output.ramp.precharge_v[side] + self.plan.output.swing_v(0, grey)[side]
             };
             table = table.series(
                 ["Positive", "Negative"][side],

@@ -81,7 +81,8 @@ fn noise_makes_no_visible_hunting_and_keeps_the_lock() {
         let display = run(&setup, &flat(&setup, 128), 250);
         assert!(display.closed.as_ref().unwrap().settled.unwrap().samples < 200);
         // The least change of the swing that moves some 8-bit grey by one.
-        let volts = |grey: i32| setup.panel.curve.volts_for((f64::from(grey) / 255.0).powf(2.2));
+        let volts =
+            |grey: i32| setup.panel.curves[0].volts_for((f64::from(grey) / 255.0).powf(2.2));
         let one_grey = (1..255).map(|grey| 1.0 - volts(grey + 1) / volts(grey)).fold(1.0, f64::min);
         assert!(
             worst_error(&display, 100) < one_grey * 100.0,
@@ -117,6 +118,52 @@ fn a_comparator_offset_moves_the_end_voltage_by_as_much() {
     let errors = run(&setup, &flat(&setup, 0), 70).closed.unwrap().sensing.errors;
     let [source, sink] = errors[0].each_ref().map(|samples| samples[samples.len() - 1]);
     assert!((source + 0.01).abs() < 5e-4 && (sink - 0.0104).abs() < 5e-4, "{source} {sink}");
+}
+
+#[test]
+fn each_loop_ends_at_its_own_comparator_s_offset_and_that_shows_as_streaks() {
+    let streaks = |spread_mv| {
+        let keys =
+            "loops = 'column'\narithmetic = 'shared'\ncomparators = 'single'\nstartup_slots = 64";
+        let setup = setup(
+            32,
+            1,
+            &format!("[calibration]\n{keys}\n[lcd]\ncomparator_spread_mv = {spread_mv}"),
+        );
+        let picture = flat(&setup, 0);
+        Shown::new(&setup, &picture, &run(&setup, &picture, 2).array, true).streaks()
+    };
+    // 25 mV is 0.5 % of black's swing.
+    let (matched, mismatched) = (streaks(0), streaks(25));
+    assert!(matched < 2e-4 && (0.0035..0.0065).contains(&mismatched), "{matched} {mismatched}");
+}
+
+#[test]
+fn a_single_comparator_locks_on_a_drift_of_most_of_a_code_a_sample() {
+    for (arithmetic, drift) in [("parallel", 100), ("shared", -130)] {
+        let keys = format!("mode = 'row'\ncomparators = 'single'\narithmetic = '{arithmetic}'");
+        let lcd = format!("trim_range_percent = 20\ndrift_percent_per_s = {drift}");
+        let setup = setup(2, 2, &format!("[calibration]\n{keys}\n[lcd]\n{lcd}"));
+        let display = run(&setup, &flat(&setup, 0), 130);
+        let settled = display.closed.as_ref().unwrap().settled;
+        assert!(settled.is_some_and(|at| at.samples <= 100), "{keys} {lcd}: {settled:?}");
+        assert!(worst_error(&display, 50) < 0.05, "{lcd}: {}", worst_error(&display, 50));
+    }
+}
+
+#[test]
+fn tables_by_colour_show_each_colour_s_greys_unless_the_panel_s_curves_differ() {
+    let error = |tables, lcd| {
+        let source = format!(
+            "[source]\ntime_bits = 11\nticks_per_clock = 8\ngates = 'driver'\ntables = '{tables}'"
+        );
+        let more = format!("{source}\n[lcd]\nthreshold_v = [1.3, 1.5, 1.7]\n{lcd}");
+        let setup = AmlcdSetup::of([2, 3, 3], &more).unwrap();
+        let picture = Frame::from_fn(2, 3, 3, |x, y, _| (40 + 30 * x + 60 * y) as u16);
+        Shown::new(&setup, &picture, &run(&setup, &picture, 2).array, true).grey_error_rms()
+    };
+    assert!(error("by_colour", "") < 0.3 && error("shared", "") > 10.0);
+    assert!(error("by_colour", "curve_error_percent = 5") > 5.0);
 }
 
 #[test]
@@ -187,7 +234,7 @@ fn the_phase_swap_removes_the_dc_of_alternating_pictures_and_adds_none_to_still_
 fn ten_bit_grey_on_a_13_bit_grid_is_strictly_monotonic_on_the_panel() {
     let more = "[input]\nbits = 10\n[source]\nticks_per_clock = 8";
     let setup = AmlcdSetup::of([32, 32, 1], more).unwrap();
-    assert_eq!(setup.plan.output.source.table.collapsed(), 0);
+    assert_eq!(setup.plan.output.source.collapsed(), 0);
     let ramp = Frame::from_fn(32, 32, 1, |column, row, _| (row * 32 + column) as u16);
     let display = run(&setup, &ramp, 2);
     let shown = Shown::new(&setup, &ramp, &display.array, true);

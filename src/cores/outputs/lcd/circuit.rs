@@ -29,6 +29,12 @@ pub(super) struct Lcd {
     pub(crate) frame_start: Output<bool>,
     /// At most one, from a clock before `precharge` until the line is sampled and judged.
     pub(crate) row_select: Lanes<Output<bool>>,
+    /// In its place, for a gate driver chip: what its shift register takes as the clock rises.
+    pub(crate) gate_start: Output<bool>,
+    /// It pulses only while `gate_enable` is low.
+    pub(crate) gate_clock: Output<bool>,
+    /// The selected row's gate is on.
+    pub(crate) gate_enable: Output<bool>,
     pub(crate) precharge: Output<bool>,
     /// Never during `precharge`. A bit for each tick, the earliest lowest.
     pub(crate) column_on: Lanes<Output>,
@@ -39,6 +45,8 @@ pub(super) struct Lcd {
     pub(crate) sample: Lanes<Output<bool>>,
     /// Which level's reference applies; it changes with `column_sink`.
     pub(crate) sample_level: Output,
+    /// The line is a calibration slot, with every gate off; it changes with `column_sink`.
+    pub(crate) calibration_line: Output<bool>,
     /// For each loop; asynchronous, and read `comparator_clocks` after `sample`.
     pub(crate) too_high: Lanes<Input<bool>>,
     pub(crate) too_low: Lanes<Input<bool>>,
@@ -65,6 +73,7 @@ impl Lcd {
         let (sensors, loops, levels, trim_bits) = calibration
             .map_or((0, 0, 1, 0), |c| (c.sensed.len(), c.loops, c.levels.len(), c.trim_bits));
         let status = || Output::default().only_if(calibration.is_some());
+        let shifts = source.timing.gate_pulse_clocks.is_some();
         Self {
             pixels_in: site.pixels_in(),
             admit: Input::default(),
@@ -75,13 +84,17 @@ impl Lcd {
             status: site.statuses(),
             event: site.events(),
             frame_start: Output::default(),
-            row_select: Lanes::new(format.rows, Output::default()),
+            row_select: Lanes::new(if shifts { 0 } else { format.rows }, Output::default()),
+            gate_start: Output::default().only_if(shifts),
+            gate_clock: Output::default().only_if(shifts),
+            gate_enable: Output::default().only_if(shifts),
             precharge: Output::default(),
             column_on: Lanes::new(format.electrodes(), Output::new(grid.ticks_per_clock)),
             column_sink: Lanes::new(format.electrodes(), Output::default()),
             column_step: Lanes::new(bank.column_step.len(), Output::new(grid.current_bits)),
             sample: Lanes::new(sensors, Output::default()),
             sample_level: Output::up_to(levels - 1).only_if(levels > 1),
+            calibration_line: Output::flag().only_if(calibration.is_some_and(|c| c.marks_lines)),
             too_high: Lanes::new(loops, Input::default()),
             too_low: Lanes::new(loops, Input::default()),
             trim_source: Lanes::new(loops, Output::new(trim_bits)),
@@ -134,6 +147,12 @@ impl Logic for Lcd {
 
         self.frame_start.next = self.sequencer.frame_start.val();
         Wires::join(&mut self.sequencer.row_select, &mut self.row_select);
+        self.gate_start.next = self.sequencer.gate_start.val();
+        self.gate_clock.next = self.sequencer.gate_clock.val();
+        self.gate_enable.next = self.sequencer.gate_enable.val();
+        if self.sequencer.new_line.val() {
+            self.calibration_line.next = self.reader.line.trim_line.val();
+        }
         self.precharge.next = self.bank.precharge.val();
         Wires::join(&mut self.bank.column_on, &mut self.column_on);
         Wires::join(&mut self.bank.column_sink, &mut self.column_sink);

@@ -49,7 +49,7 @@ fn run_against_model(plan: &AmlcdPlan, pauses: f64) -> Monitor<'_> {
     monitor
 }
 
-const VARIANTS: [&str; 12] = [
+const VARIANTS: [&str; 14] = [
     "inversion = 'frame'\nticks_per_clock = 2\n[input]\nbits = 6",
     "inversion = 'row'\nticks_per_clock = 4\ncurrent = 'unipolar'\nswap_frames = 2",
     "inversion = 'column'\ncurrent = 'conditional'\ncurrent_bits = 2\n[calibration]",
@@ -62,6 +62,8 @@ const VARIANTS: [&str; 12] = [
     "ticks_per_clock = 8\n[calibration]\nmode = 'column'\nloops = 'averaged'\nlevels = [7, 90]",
     "current_bits = 1\n[calibration]\nmode = 'row'\nloops = 'group'\ngroup_size = 4\n[control]\nbus = 'axi4lite'",
     "[calibration]\nmode = 'pixel'\nloops = 'group'\ngroup_size = 2\ntrim_bits = 6\ncomparator_test = false",
+    "gates = 'driver'\ngate_pulse_clocks = 2\n[calibration]\nloops = 'column'\narithmetic = 'shared'\nmark_slots = true\nstartup_slots = 2",
+    "gates = 'driver'\ncurrent = 'unipolar'\n[calibration]\nmode = 'pixel'\narithmetic = 'shared'\n[control]\nbus = 'wishbone'",
 ];
 
 #[test]
@@ -86,6 +88,55 @@ fn every_variant_equals_its_verilog() {
     }
 }
 
+fn by_colour(more: &str) -> AmlcdPlan {
+    let curves =
+        "[input]\nbits = 6\n[lcd]\nthreshold_v = [1.2, 1.5, 1.9]\nsaturation_v = [4, 5, 4.5]";
+    plan([3, 2, 3], &format!("tables = 'by_colour'\n{more}\n{curves}"))
+}
+
+const COLOUR_VARIANTS: [&str; 3] = [
+    "table_memory = 'logic'\n[calibration]\nloops = 'column'",
+    "[calibration]\nmode = 'content'\nstartup_slots = 1",
+    "[calibration]\nmode = 'row'\n[control]\nbus = 'wishbone'\npreload = false",
+];
+
+#[test]
+fn each_colour_is_driven_by_its_own_tables() {
+    for plan in COLOUR_VARIANTS.map(by_colour) {
+        let tables = &plan.output.source.tables;
+        assert!(tables[0] != tables[1] && tables[1] != tables[2] && tables[2] != tables[0]);
+        let starts = run_against_model(&plan, 0.0).starts;
+        assert_eq!(starts[3] - starts[2], plan.output.source.line_clocks() as u64);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn tables_by_colour_equal_their_verilog() {
+    cosim::check(&run_against_model(&by_colour(COLOUR_VARIANTS[0]), 0.3).rig.bench);
+}
+
+#[test]
+fn a_gate_driver_gets_one_pulse_a_row_with_its_start_steady_on_both_sides() {
+    let plan = plan([1, 4, 1], "gates = 'driver'\ngate_pulse_clocks = 3\n[calibration]");
+    let mut rig = Rig::new(&plan).unwrap();
+    (0..3).for_each(|seed| rig.send(&noise(&plan, seed)));
+    let mut observe = |_| {
+        rig.step();
+        ["gate_start", "gate_clock", "gate_enable"].map(|port| rig.bench.peek(port))
+    };
+    let pins = Vec::from_iter((0..17 * plan.output.source.line_clocks()).map(&mut observe));
+    let mut starts = Vec::new();
+    for around in pins.windows(7).filter(|around| around[2][1] < around[3][1]) {
+        let start = around[3][0];
+        assert_eq!(around[..6], [[[start, 0, 0]; 3], [[start, 1, 0]; 3]].concat());
+        assert_eq!(around[6][1..], [0, 0]);
+        starts.push(start);
+    }
+    // Three pulses empty the chip after the reset.
+    assert_eq!(starts, [vec![0; 3], [1, 0, 0, 0].repeat(3)].concat());
+}
+
 #[test]
 fn a_line_takes_the_promised_clocks_while_the_next_one_loads() {
     let fitted = "line_time_us = 2.5\n[calibration]";
@@ -94,9 +145,15 @@ fn a_line_takes_the_promised_clocks_while_the_next_one_loads() {
         ([90, 2, 1], "[calibration]"),
         ([40, 3, 3], VARIANTS[3]),
         ([8, 2, 1], fitted),
+        ([30, 3, 1], VARIANTS[12]),
     ] {
         let plan = plan(size, more);
-        let starts = run_against_model(&plan, 0.0).starts;
+        // The first row may have to wait until a gate driver is empty.
+        let starts = run_against_model(&plan, 0.0).starts.split_off(if more == VARIANTS[12] {
+            2
+        } else {
+            0
+        });
         let promised = plan.output.source.line_clocks() as u64;
         assert!(
             starts.windows(2).all(|pair| pair[1] - pair[0] == promised),
@@ -110,9 +167,12 @@ fn a_line_takes_the_promised_clocks_while_the_next_one_loads() {
 
 #[test]
 fn video_that_stops_anywhere_leaves_everything_off_and_can_start_again() {
-    let plan = plan([3, 3, 3], "ticks_per_clock = 4\n[calibration]\n[control]\nbus = 'axi4lite'");
-    let (cut, whole) = (noise(&plan, 1), noise(&plan, 2));
-    for beats in 1..9 {
+    for (gates, beats) in
+        ["pins", "driver"].into_iter().flat_map(|gates| (1..9).map(move |beats| (gates, beats)))
+    {
+        let more = "ticks_per_clock = 4\n[calibration]\n[control]\nbus = 'axi4lite'";
+        let plan = plan([3, 3, 3], &format!("gates = '{gates}'\n{more}"));
+        let (cut, whole) = (noise(&plan, 1), noise(&plan, 2));
         let mut monitor = Monitor::new(&plan);
         let mut packet = Packet::of_frame(&cut, plan.common.format);
         packet.marks.truncate(beats);

@@ -71,7 +71,17 @@ impl Model<'_> {
     /// Each subpixel is its grey, whether it is negative, and whether it serves the calibration.
     fn push(&mut self, row: Option<usize>, subpixels: Vec<(usize, bool, bool)>) {
         let source = &self.plan.output.source;
-        let entries = || subpixels.iter().map(|at| source.table.entries[usize::from(at.1)][at.0]);
+        let entry = |(electrode, at): (usize, &(usize, bool, bool))| {
+            let by_content = self
+                .plan
+                .output
+                .calibration
+                .as_ref()
+                .is_some_and(|stage| stage.mode == Mode::Content);
+            let is_level = at.2 && (row.is_none() || !by_content);
+            source.table_of(if is_level { 0 } else { electrode }).entries[usize::from(at.1)][at.0]
+        };
+        let entries = || subpixels.iter().enumerate().map(entry);
         let sensed =
             self.plan.output.calibration.iter().flat_map(|stage| stage.sensed.iter().copied());
         let sampled = |&at: &usize| {

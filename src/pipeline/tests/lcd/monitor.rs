@@ -1,7 +1,7 @@
 //! Reads lines back from the pins, and checks on every clock what must always hold.
 
 use crate::sim::Rig;
-use crate::sim::amlcd::AmlcdPlan;
+use crate::sim::amlcd::{AmlcdPlan, Gates};
 
 /// What the pins did from one precharge to the next.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,6 +22,7 @@ pub(super) struct Monitor<'a> {
     /// The clock on which each line's precharge began.
     pub(super) starts: Vec<u64>,
     plan: &'a AmlcdPlan,
+    gates: Gates,
     was_precharging: bool,
     frame_started: bool,
     trims: Vec<i64>,
@@ -32,7 +33,17 @@ impl<'a> Monitor<'a> {
         let mut rig = Rig::recorded(plan).unwrap();
         rig.start(plan).unwrap();
         let (lines, starts, trims) = Default::default();
-        Self { rig, lines, starts, plan, was_precharging: false, frame_started: false, trims }
+        let gates = Gates::new(&rig.bench, plan.common.format.rows).unwrap();
+        Self {
+            rig,
+            lines,
+            starts,
+            plan,
+            gates,
+            was_precharging: false,
+            frame_started: false,
+            trims,
+        }
     }
 
     /// Runs until the video is taken and no line has begun for a long time. All is then off.
@@ -44,7 +55,8 @@ impl<'a> Monitor<'a> {
             quiet = if before == (self.lines.len(), self.rig.video.sent) { quiet + 1 } else { 0 };
         }
         assert!(self.rig.video.is_done());
-        for port in ["row_select", "column_on", "precharge"] {
+        assert_eq!(self.gates.clock(&self.rig.bench), [None; 2]);
+        for port in ["column_on", "precharge"] {
             assert!(self.rig.bench.peek_lanes(port).iter().all(|&lane| lane == 0), "{port}");
         }
     }
@@ -53,17 +65,18 @@ impl<'a> Monitor<'a> {
         self.rig.step();
         let bench = &self.rig.bench;
         let lanes = |port| bench.pin(port).map_or(&[][..], |pin| bench.lanes(pin));
-        let high =
-            |port| Vec::from_iter((0..).zip(lanes(port)).filter(|at| *at.1 != 0).map(|at| at.0));
-        let gates: Vec<usize> = high("row_select");
-        assert!(gates.len() <= 1);
+        let high = |port| -> Vec<usize> {
+            Vec::from_iter((0..).zip(lanes(port)).filter(|at| *at.1 != 0).map(|at| at.0))
+        };
+        let [row, second_row] = self.gates.clock(bench);
+        assert!(second_row.is_none() && (row.is_none() || high("gate_clock").is_empty()));
         let negative = Vec::from_iter(lanes("column_sink").iter().map(|&sink| sink != 0));
         let precharging = bench.peek("precharge") == 1;
         self.frame_started |= bench.peek("frame_start") == 1;
         if precharging && !self.was_precharging {
             self.starts.push(bench.clocks());
             self.lines.push(Driven {
-                row: gates.first().copied(),
+                row,
                 starts_frame: std::mem::take(&mut self.frame_started),
                 ticks: vec![0; negative.len()],
                 steps: lanes("column_step").to_vec(),
@@ -77,10 +90,14 @@ impl<'a> Monitor<'a> {
         let trims = [lanes("trim_source"), lanes("trim_sink")].concat();
         let (driving, sampling) = (!high("column_on").is_empty(), high("sample"));
         assert!(!driving || (!precharging && sampling.is_empty() && trims == self.trims));
+        // The line is longer for shared loops, so that they have done before the next one begins.
+        let shared = self.plan.output.calibration.as_ref().is_some_and(|stage| stage.shared);
+        assert!(!(shared && precharging) || trims == self.trims);
         self.trims = trims;
         if precharging || driving || !sampling.is_empty() {
             let line = self.lines.last_mut().expect("precharge comes first");
-            assert_eq!((gates.first().copied(), &negative), (line.row, &line.negative));
+            assert_eq!((row, &negative), (line.row, &line.negative));
+            assert!(lanes("calibration_line").iter().all(|&slot| (slot == 1) == row.is_none()));
             for (ticks, word) in line.ticks.iter_mut().zip(lanes("column_on")) {
                 *ticks += i64::from(word.count_ones());
             }

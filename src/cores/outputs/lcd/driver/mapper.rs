@@ -1,6 +1,5 @@
 //! The one table from grey to time that all columns share.
 
-use super::settings::TABLES;
 use super::{Settings, Subpixels};
 use crate::cores::control::{Lookup, RegisterMap, TableLoad};
 use crate::hdl::prelude::*;
@@ -8,7 +7,7 @@ use crate::hdl::prelude::*;
 /// Address bits of a piece of table in gates: as much as one level of wide multiplexers selects.
 const GATE_PIECE_BITS: u32 = 7;
 
-/// Looks each subpixel up in its polarity's table.
+/// Looks each subpixel up in the table of its polarity and colour.
 ///
 /// ```text
 /// address ──►▯──┬──►▯──┬──►▯── …
@@ -17,7 +16,7 @@ const GATE_PIECE_BITS: u32 = 7;
 /// ```
 ///
 /// The table is a row of pieces, which the address passes one a clock; the piece that holds the
-/// entry puts it on its way. In memories there is a piece for each polarity. A fixed table in gates
+/// entry puts it on its way. In memories there is a piece for each table. A fixed table in gates
 /// is cut finer, so that no path is long and no address bit has many loads.
 #[derive(LogicBlock)]
 pub(crate) struct Mapper {
@@ -33,8 +32,9 @@ pub(crate) struct Mapper {
     pub(crate) time: Output,
     pub(crate) step: Output,
     memories: Vec<Lookup>,
+    /// Two for each piece, by the top bit of its address.
     gates: Vec<Ram>,
-    /// `negative << grey_bits | grey`, as it passes each piece.
+    /// `(colour << 1 | negative) << grey_bits | grey`, as it passes each piece.
     address: Vec<Reg>,
     offered: Vec<Wire>,
     found: Vec<Reg>,
@@ -50,7 +50,8 @@ pub(crate) struct Mapper {
 impl Mapper {
     /// The most clocks from a subpixel to its entry, with a bus or without.
     pub(super) fn longest_latency(settings: &Settings) -> usize {
-        let pieces = 2 << (settings.grey_bits - Self::piece_bits(settings, settings.table_style));
+        let pieces = (2 * settings.tables.len())
+            << (settings.grey_bits - Self::piece_bits(settings, settings.table_style));
         pieces + Lookup::LATENCY + 1
     }
 
@@ -66,15 +67,17 @@ impl Mapper {
         let width = grid.time_bits + grid.current_bits;
         let (mut memories, mut gates) = (Vec::new(), Vec::new());
         let (mut piece_bits, mut piece_latency) = (grey_bits, Lookup::LATENCY);
+        let names = settings.table_names();
         if table_style == RamStyle::Logic && !map.has_bus() {
             (piece_bits, piece_latency) = (Self::piece_bits(settings, table_style), 1);
-            let pieces =
-                TABLES.iter().flat_map(|name| map.declared(name).contents.chunks(1 << piece_bits));
-            gates.extend(pieces.map(|piece| Ram::rom(1, width, piece).with_style(table_style)));
+            let halves = names
+                .iter()
+                .flat_map(|name| map.declared(name).contents.chunks(1 << (piece_bits - 1)));
+            gates.extend(halves.map(|half| Ram::rom(1, width, half).with_style(table_style)));
         } else {
-            memories.extend(TABLES.map(|name| Lookup::with_style(map, name, 1, table_style)));
+            memories.extend(names.iter().map(|name| Lookup::with_style(map, name, 1, table_style)));
         }
-        let pieces = memories.len() + gates.len();
+        let pieces = memories.len() + gates.len() / 2;
         let latency = pieces + piece_latency + 1;
         let electrode_bits = width_of(settings.format.electrodes() - 1);
         Self {
@@ -89,7 +92,7 @@ impl Mapper {
             step: Output::new(grid.current_bits),
             memories,
             gates,
-            address: vec![Reg::data(grey_bits + 1); pieces + piece_latency],
+            address: vec![Reg::data(grey_bits + width_of(names.len() - 1)); pieces + piece_latency],
             offered: vec![Wire::new(width); pieces],
             found: vec![Reg::data(width); pieces],
             flags: Delay::with_reset(latency, 2, 1),
@@ -107,7 +110,8 @@ impl Logic for Mapper {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("Turns greys into times, by a table in pieces that the address passes in turn.");
-        self.address[0].next = (self.subpixels.negative.val().to_bits() << self.grey_bits.val())
+        self.address[0].next = (self.subpixels.colour.val() << (self.grey_bits.val() + 1))
+            | (self.subpixels.negative.val().to_bits() << self.grey_bits.val())
             | self.subpixels.grey.val();
         for i in 1..self.address.len() {
             self.address[i].next = self.address[i - 1].val();
@@ -119,8 +123,13 @@ impl Logic for Mapper {
         }
         for i in 0..self.gates.len() {
             self.gates[i].read.next = true;
-            self.gates[i].read_address.next = self.address[i].val();
-            self.offered[i].next = self.gates[i].read_data[0].val();
+            self.gates[i].read_address.next = self.address[i / 2].val();
+        }
+        for i in 0..(self.gates.len() / 2) {
+            self.offered[i].next = self.gates[2 * i].read_data[0].val();
+            if self.address[i + 1].val().get_bit(self.piece_bits.val() - 1) {
+                self.offered[i].next = self.gates[2 * i + 1].read_data[0].val();
+            }
         }
         self.found[0].next = self.offered[0].val();
         for i in 1..self.found.len() {

@@ -8,6 +8,7 @@
 //! ```
 
 mod bank;
+mod gates;
 mod mapper;
 mod polarity;
 mod reader;
@@ -57,9 +58,11 @@ pub(crate) struct Subpixels<K: Kind> {
     pub(crate) last: Signal<K, bool>,
     pub(crate) electrode: Signal<K>,
     pub(crate) negative: Signal<K, bool>,
+    /// Which pair of tables applies. Absent if there is only one.
+    pub(crate) colour: Signal<K>,
     pub(crate) grey: Signal<K>,
 }
-bundle!(Subpixels<K> { valid, last, electrode, negative, grey });
+bundle!(Subpixels<K> { valid, last, electrode, negative, colour, grey });
 
 impl<K: Kind> Subpixels<K> {
     pub(crate) fn new(settings: &Settings) -> Self {
@@ -68,6 +71,7 @@ impl<K: Kind> Subpixels<K> {
             last: Signal::default(),
             electrode: Signal::up_to(settings.format.electrodes() - 1),
             negative: Signal::default(),
+            colour: Signal::new(2).only_if(settings.tables.len() > 1),
             grey: Signal::new(settings.grey_bits),
         }
     }
@@ -76,12 +80,13 @@ impl<K: Kind> Subpixels<K> {
 impl Subpixels<Out> {
     /// Ports straight from registers.
     pub(crate) fn registered(settings: &Settings) -> Self {
-        let Self { electrode, grey, .. } = Self::new(settings);
+        let Self { electrode, colour, grey, .. } = Self::new(settings);
         Self {
             valid: Output::flag(),
             last: Output::flag(),
             electrode: electrode.registered(),
             negative: Output::flag(),
+            colour: colour.registered(),
             grey: grey.registered(),
         }
     }

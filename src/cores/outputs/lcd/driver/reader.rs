@@ -177,6 +177,7 @@ impl Logic for LineReader {
         if self.electrode.val().get_bit(0) {
             self.subpixels.negative.next = self.negative[1].val();
         }
+        self.subpixels.colour.next = self.channel.val() >> 1;
         self.subpixels.grey.next = 0;
         for c in 0..self.queue.data.len() {
             if self.state.val() == Reading::Fetch && self.channel.val().get_bit(c.to_bits()) {

@@ -1,10 +1,11 @@
 //! The timing of one line, and the gate scan.
 
+use super::gates::GateShifter;
 use super::{Line, Settings};
 use crate::hdl::prelude::*;
 
 states! {
-    enum Phase { Idle, Precharge, Gap, Drive, Sample, Compare, Rest }
+    enum Phase { Idle, Precharge, Gap, Drive, Sample, Compare, Rest, Shift }
 }
 
 /// Drives each line that is wholly loaded, and is idle otherwise.
@@ -15,6 +16,7 @@ states! {
 /// pulses   new_line          start                              judge
 /// ```
 ///
+/// With a gate driver chip, its register is shifted between `new_line` and the precharge.
 /// A line that has begun needs nothing more from outside, so it always ends, with the gate off.
 #[derive(LogicBlock)]
 pub(crate) struct Sequencer {
@@ -34,6 +36,11 @@ pub(crate) struct Sequencer {
     pub(crate) frame_start: Output<bool>,
     /// Decoded from one row number, so at most one is high.
     pub(crate) row_select: Lanes<Output<bool>>,
+    /// With a gate driver chip, these three stand for `row_select`. The enable has its timing.
+    pub(crate) gate_start: Output<bool>,
+    pub(crate) gate_clock: Output<bool>,
+    pub(crate) gate_enable: Output<bool>,
+    shifter: Vec<GateShifter>,
     phase: Reg<Phase>,
     /// Clocks left in the phase, less two: negative on its last clock.
     timer: Reg,
@@ -43,6 +50,7 @@ pub(crate) struct Sequencer {
     has_gate: Reg<bool>,
     gate: Reg<bool>,
     samples: Const<bool>,
+    shifts: Const<bool>,
     precharge_clocks: Const,
     gap_clocks: Const,
     drive_clocks: Const,
@@ -56,7 +64,8 @@ impl Sequencer {
         let clocks = settings.phase_clocks();
         let longest = clocks.into_iter().max().unwrap_or(1);
         let [precharge, gap, drive, sample, compare, rest] = clocks.map(Const::new);
-        let rows = settings.format.rows;
+        let (rows, pulse) = (settings.format.rows, settings.timing.gate_pulse_clocks);
+        let shifts = pulse.is_some();
         Self {
             loaded: Input::default(),
             line: Line::new(settings),
@@ -66,7 +75,11 @@ impl Sequencer {
             sampling: Output::flag(),
             judge: Output::flag(),
             frame_start: Output::flag(),
-            row_select: Lanes::new(rows, Output::flag()),
+            row_select: Lanes::new(if shifts { 0 } else { rows }, Output::flag()),
+            gate_start: Output::default().only_if(shifts),
+            gate_clock: Output::default().only_if(shifts),
+            gate_enable: Output::flag().only_if(shifts),
+            shifter: Vec::from_iter(pulse.map(|clocks| GateShifter::new(rows, clocks))),
             phase: Reg::default(),
             timer: Reg::new(signed_width(longest)).signed(),
             waiting: Reg::default(),
@@ -75,6 +88,7 @@ impl Sequencer {
             has_gate: Reg::default(),
             gate: Reg::default(),
             samples: Const::flag(settings.timing.sampling.is_some()),
+            shifts: Const::flag(shifts),
             precharge_clocks: precharge,
             gap_clocks: gap,
             drive_clocks: drive,
@@ -92,9 +106,13 @@ impl Logic for Sequencer {
         self.timer.next = self.timer.val() - 1;
         if self.phase.val() == Phase::Idle {
             self.timer.next = self.precharge_clocks.val() - 2;
-            if self.waiting.val() {
+            if self.waiting.val() && self.shifts.val() {
+                self.phase.next = Phase::Shift;
+            } else if self.waiting.val() {
                 self.phase.next = Phase::Precharge;
             }
+        } else if self.shifts.val() && self.phase.val() == Phase::Shift {
+            self.timer.next = self.precharge_clocks.val() - 2;
         } else if self.timer.val() < 0 {
             if self.phase.val() == Phase::Precharge {
                 self.phase.next = Phase::Gap;
@@ -131,7 +149,19 @@ impl Logic for Sequencer {
         self.frame_start.next = self.new_line.val() && self.has_gate.val() && !self.row.val().any();
         self.gate.next = self.has_gate.val()
             && self.phase.val() != Phase::Idle
-            && self.phase.val() != Phase::Rest;
+            && self.phase.val() != Phase::Rest
+            && !(self.shifts.val() && self.phase.val() == Phase::Shift);
+        for i in 0..self.shifter.len() {
+            self.shifter[i].new_line.next = self.new_line.val();
+            self.shifter[i].row.next = self.row.val();
+            self.shifter[i].has_gate.next = self.has_gate.val();
+            self.gate_start.next = self.shifter[i].gate_start.val();
+            self.gate_clock.next = self.shifter[i].gate_clock.val();
+            self.gate_enable.next = self.gate.val();
+            if self.phase.val() == Phase::Shift && self.shifter[i].shifted.val() {
+                self.phase.next = Phase::Precharge;
+            }
+        }
         for i in 0..self.row_select.len() {
             self.row_select[i].next = self.gate.val() && self.row.val() == i.to_bits();
         }

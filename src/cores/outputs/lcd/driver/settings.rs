@@ -1,5 +1,6 @@
 //! What a source driver is built for, and the timing of one line.
 
+use super::gates::GateShifter;
 use super::{Entry, Mapper, TimeTable};
 use crate::cores::control::{Domain, Field, RegisterMap, Table};
 use crate::cores::video::VideoFormat;
@@ -9,8 +10,6 @@ use crate::hdl::RamStyle;
 pub(super) const SWAP_BITS: u32 = 10;
 /// Bits of the `blank_after_lines` register.
 pub(super) const TIMEOUT_BITS: u32 = 24;
-/// The tables' names in the register map.
-pub(super) const TABLES: [&str; 2] = ["time_positive", "time_negative"];
 
 /// Which ways the current flows, and so where a column starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,6 +67,8 @@ pub(crate) struct Sampling {
     pub(crate) sample_clocks: usize,
     /// The comparators are read this long after the last clock of the pulse.
     pub(crate) comparator_clocks: usize,
+    /// The least time from then to the next line.
+    pub(crate) update_clocks: usize,
 }
 
 /// The parts of a line, in clocks.
@@ -79,6 +80,8 @@ pub(crate) struct Timing {
     /// From the end of the grid to the sample, for the pixel to follow its column.
     pub(crate) settle_clocks: usize,
     pub(crate) sampling: Option<Sampling>,
+    /// With a gate driver chip: how long its clock is low, and then high, before each line.
+    pub(crate) gate_pulse_clocks: Option<usize>,
     /// Idle clocks that stretch the line to a required time.
     pub(crate) padding_clocks: usize,
 }
@@ -110,7 +113,8 @@ pub(crate) struct Settings {
     pub(crate) inversion: Inversion,
     /// After this many frames, one frame repeats the last one's polarity. Even; 0 is never.
     pub(crate) swap_frames: u32,
-    pub(crate) table: TimeTable,
+    /// One for all colours, or one for each.
+    pub(crate) tables: Vec<TimeTable>,
     pub(crate) table_style: RamStyle,
     pub(crate) blanking: Blanking,
 }
@@ -119,7 +123,28 @@ impl Settings {
     /// Clocks that loading a line takes, beyond one for each electrode and the table's latency.
     const LOAD_OVERHEAD: usize = 7;
 
-    /// Declares the driver's registers and its two tables.
+    /// The tables' names in the register map: for each colour the positive, and then the negative.
+    pub(super) fn table_names(&self) -> Vec<String> {
+        let colours = if self.tables.len() > 1 { &["_red", "_green", "_blue"][..] } else { &[""] };
+        let pair = |colour| ["positive", "negative"].map(|side| format!("time_{side}{colour}"));
+        colours.iter().flat_map(pair).collect()
+    }
+
+    /// The table that drives `electrode`.
+    pub(crate) fn table_of(&self, electrode: usize) -> &TimeTable {
+        &self.tables[electrode % self.tables.len()]
+    }
+
+    /// The greys that get the same charge as the grey before, in the table that has most.
+    pub(crate) fn collapsed(&self) -> usize {
+        self.tables.iter().map(TimeTable::collapsed).max().unwrap_or(0)
+    }
+
+    pub(crate) fn is_monotonic(&self) -> bool {
+        self.tables.iter().all(TimeTable::is_monotonic)
+    }
+
+    /// Declares the driver's registers and its tables.
     pub(crate) fn declare(&self, map: &mut RegisterMap) {
         let setting =
             |name, width, value, about| Field::setting(name, width, value, Domain::Input, about);
@@ -146,10 +171,11 @@ impl Settings {
         map.word(0x710, Field::status("blanked", 1, about));
 
         let about = "For each grey: ticks in the low `time_bits`, and any current step above them.";
-        for (side, name) in TABLES.into_iter().enumerate() {
+        let first_page = if self.tables.len() > 1 { 10 } else { 8 };
+        for (at, name) in self.table_names().iter().enumerate() {
             let table =
-                Table::small(8 + side, name, time_bits + current_bits, Domain::Input, about);
-            map.table(table.holding(self.table.words(self.grid, side == 1)));
+                Table::small(first_page + at, name, time_bits + current_bits, Domain::Input, about);
+            map.table(table.holding(self.tables[at / 2].words(self.grid, at % 2 == 1)));
         }
         map.format((self.current, time_bits));
     }
@@ -163,12 +189,18 @@ impl Settings {
         let (sample, compare) =
             sampling.map_or((0, 0), |s| (s.sample_clocks, s.comparator_clocks + 3));
         let load = self.format.electrodes() + Mapper::longest_latency(self) + Self::LOAD_OVERHEAD;
-        let rest = gap_clocks.max(load.saturating_sub(drive + sample + compare));
+        let update = sampling.map_or(0, |s| s.update_clocks);
+        let rest = gap_clocks.max(update).max(load.saturating_sub(drive + sample + compare));
         [precharge_clocks, gap_clocks, drive, sample, compare, rest + self.timing.padding_clocks]
     }
 
     /// Clocks from one line to the next while the video keeps up.
     pub(crate) fn line_clocks(&self) -> usize {
-        self.phase_clocks().iter().sum::<usize>() + 1
+        self.phase_clocks().iter().sum::<usize>() + 1 + self.shift_clocks()
+    }
+
+    /// Clocks that it takes to move a gate driver on by a row.
+    pub(crate) fn shift_clocks(&self) -> usize {
+        self.timing.gate_pulse_clocks.map_or(0, GateShifter::clocks)
     }
 }

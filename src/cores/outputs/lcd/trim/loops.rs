@@ -1,6 +1,7 @@
 //! The calibration loops: from the sample pulse to the trim words.
 
 use super::Settings;
+use super::shared::SharedLoops;
 use super::trim::Trim;
 use crate::cores::outputs::lcd::driver::{self, Current, Subpixels};
 use crate::hdl::prelude::*;
@@ -34,7 +35,8 @@ pub(crate) struct Loops {
     pub(crate) too_low: Lanes<Input<bool>>,
     /// For each sensed electrode, one clock after `sampling`.
     pub(crate) sample: Lanes<Output<bool>>,
-    /// For each loop; they change five clocks after `judge`.
+    /// For each loop; they change five clocks after `judge`, or if shared within
+    /// [`Settings::update_clocks`].
     pub(crate) trim_source: Lanes<Output>,
     pub(crate) trim_sink: Lanes<Output>,
     /// Every trim is locked, and no pair of comparators contradicts itself.
@@ -45,6 +47,8 @@ pub(crate) struct Loops {
     pub(crate) fault: Output<bool>,
     sources: EdgeOnly<Vec<Trim>>,
     sinks: EdgeOnly<Vec<Trim>>,
+    /// In place of those two, and of the registers that serve them.
+    shared: Vec<SharedLoops>,
     clearing: Reg<bool>,
     staged_wanted: Vec<Reg<bool>>,
     staged_negative: Vec<Reg<bool>>,
@@ -76,10 +80,14 @@ impl Loops {
         let Settings { loops, trim_bits, .. } = *settings;
         let sensors = settings.sensed.len();
         let sinks = if driver.current == Current::Bipolar { loops } else { 0 };
-        let tested = if settings.dead_band && settings.comparator_test { loops } else { 0 };
+        let (own, own_sinks) = if settings.shared { (0, 0) } else { (loops, sinks) };
+        let tested = if settings.dead_band && settings.comparator_test { own } else { 0 };
+        let data = |count| vec![Reg::default().without_reset(); count];
         let flags = |count| vec![Reg::default(); count];
-        let trims = |count| EdgeOnly::new((0..count).map(|_| Trim::new(trim_bits)).collect());
-        let summaries = loops.div_ceil(LOOPS_PER_SUMMARY);
+        let trims = |count| {
+            EdgeOnly::new((0..count).map(|_| Trim::new(trim_bits, !settings.dead_band)).collect())
+        };
+        let summaries = own.div_ceil(LOOPS_PER_SUMMARY).max(1);
         Self {
             subpixels: Subpixels::new(driver),
             at_level: Input::default(),
@@ -96,22 +104,23 @@ impl Loops {
             locked: Output::flag(),
             saturated: Output::flag(),
             fault: Output::flag(),
-            sources: trims(loops),
-            sinks: trims(sinks),
+            sources: trims(own),
+            sinks: trims(own_sinks),
+            shared: Vec::from_iter(settings.shared.then(|| SharedLoops::new(settings, sinks > 0))),
             clearing: Reg::default(),
-            staged_wanted: flags(sensors),
-            staged_negative: flags(sinks),
-            wanted: flags(sensors),
-            heard: flags(loops),
-            on_sink: flags(sinks),
+            staged_wanted: data(sensors),
+            staged_negative: data(sinks),
+            wanted: data(sensors),
+            heard: data(loops),
+            on_sink: data(sinks),
             high: EdgeOnly::new(Synchroniser::flags(loops)),
             low: EdgeOnly::new(Synchroniser::flags(loops)),
             high_works: flags(tested),
             low_works: flags(tested),
-            judged: flags(loops),
-            outside: flags(loops),
-            raise: flags(loops),
-            contradicts: flags(loops),
+            judged: flags(own),
+            outside: flags(own),
+            raise: flags(own),
+            contradicts: flags(own),
             some_unlocked: vec![Reg::default().resets_to(true); summaries],
             some_saturated: flags(summaries),
             some_contradict: flags(summaries),
@@ -133,6 +142,7 @@ impl Logic for Loops {
         }
         for i in 0..self.heard.len() {
             self.heard[i].next = false;
+            self.trim_sink[i].next = self.mid_scale.val();
         }
         for i in 0..self.sample.len() {
             if self.subpixels.valid.val() && self.subpixels.electrode.val() == self.sensed[i].val()
@@ -177,7 +187,6 @@ impl Logic for Loops {
             self.sources[i].outside.next = self.outside[i].val();
             self.sources[i].raise.next = self.raise[i].val();
             self.trim_source[i].next = self.sources[i].trim.val();
-            self.trim_sink[i].next = self.mid_scale.val();
             if !self.sources[i].locked.val() {
                 self.some_unlocked[i / self.per_summary.index()].next = true;
             }
@@ -208,7 +217,7 @@ impl Logic for Loops {
                 }
             }
         }
-        for i in 0..self.sinks.len() {
+        for i in 0..self.on_sink.len() {
             if self.subpixels.valid.val() && self.subpixels.electrode.val() == self.sensed[i].val()
             {
                 self.staged_negative[i].next = self.subpixels.negative.val();
@@ -216,6 +225,8 @@ impl Logic for Loops {
             if self.new_line.val() {
                 self.on_sink[i].next = self.staged_negative[i].val();
             }
+        }
+        for i in 0..self.sinks.len() {
             self.sources[i].judge.next = self.judged[i].val() && !self.on_sink[i].val();
             self.sinks[i].judge.next = self.judged[i].val() && self.on_sink[i].val();
             self.sinks[i].clear.next = self.clearing.val();
@@ -228,6 +239,24 @@ impl Logic for Loops {
             if self.sinks[i].saturated.val() {
                 self.some_saturated[i / self.per_summary.index()].next = true;
             }
+        }
+        for s in 0..self.shared.len() {
+            self.shared[s].judge.next = self.judge.val();
+            self.shared[s].clear.next = self.clearing.val();
+            for i in 0..self.heard.len() {
+                self.shared[s].high[i].next = self.high.settled[i].val();
+                self.shared[s].low[i].next = self.low.settled[i].val();
+                self.shared[s].heard[i].next = self.heard[i].val();
+                self.shared[s].on_sink[i].next = false;
+                self.trim_source[i].next = self.shared[s].trim_source[i].val();
+            }
+            for i in 0..self.on_sink.len() {
+                self.shared[s].on_sink[i].next = self.on_sink[i].val();
+                self.trim_sink[i].next = self.shared[s].trim_sink[i].val();
+            }
+            self.some_unlocked[0].next = self.shared[s].unlocked.val();
+            self.some_saturated[0].next = self.shared[s].saturated.val();
+            self.some_contradict[0].next = self.shared[s].contradicts.val();
         }
 
         self.locked.next = true;

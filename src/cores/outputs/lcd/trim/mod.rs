@@ -3,11 +3,13 @@
 //! The [`Selector`] finds or makes writes at a known grey; the [`Loops`] sample them and act on the
 //! comparators' verdicts. The table is never changed.
 
+mod bank;
 mod loops;
 #[cfg(test)]
 mod model;
 mod selector;
 mod settings;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod trim;

@@ -9,6 +9,7 @@ pub(crate) struct TrimModel {
     pub(crate) locked: bool,
     pub(crate) saturated: bool,
     bits: u32,
+    patient: bool,
     step: i64,
     /// Equal verdicts in a row, with their sign.
     run: i64,
@@ -16,9 +17,9 @@ pub(crate) struct TrimModel {
 }
 
 impl TrimModel {
-    pub(crate) fn new(bits: u32) -> Self {
+    pub(crate) fn new(bits: u32, patient: bool) -> Self {
         let (trim, step) = (1 << (bits - 1), step_limits(bits).0);
-        Self { trim, locked: false, saturated: false, bits, step, run: 0, calm: 0 }
+        Self { trim, locked: false, saturated: false, bits, patient, step, run: 0, calm: 0 }
     }
 
     /// Takes a verdict: 1 for more current, -1 for less, 0 in the band.
@@ -30,7 +31,8 @@ impl TrimModel {
             self.run = verdict;
         } else {
             self.run += verdict;
-            if self.run.abs() >= if self.locked { RUN_TO_UNLOCK } else { RUN_TO_GROW } {
+            let settling = self.locked || (self.patient && self.calm > 0);
+            if self.run.abs() >= if settling { RUN_TO_UNLOCK } else { RUN_TO_GROW } {
                 self.step = (2 * self.step).min(step_limits(self.bits).1);
                 (self.locked, self.calm) = (false, 0);
             }

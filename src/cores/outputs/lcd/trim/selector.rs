@@ -11,6 +11,7 @@ use crate::hdl::prelude::*;
 /// ```
 ///
 /// With several levels, each is kept for two trim lines or two frames, so both polarities meet it.
+/// A level is looked up in the first colour's tables, so that one reference serves every column.
 #[derive(LogicBlock)]
 pub(crate) struct Selector {
     pub(crate) levels: Lanes<Input>,
@@ -123,6 +124,7 @@ impl Logic for Selector {
         Wires::join(&mut self.held, &mut self.driven);
         if self.dedicated.val() {
             self.driven.grey.next = self.level.val();
+            self.driven.colour.next = 0;
         }
         comment!("A source alone is judged on its long ramp, the positive one.");
         self.at_level.next = (self.dedicated.val() || self.matches.val())

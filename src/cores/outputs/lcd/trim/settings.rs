@@ -1,5 +1,6 @@
 //! Where the calibration looks, and which current sources it trims.
 
+use super::shared::SharedLoops;
 use crate::cores::control::{Domain, Field, RegisterMap};
 use crate::cores::outputs::lcd::driver::TrimLines;
 
@@ -39,6 +40,10 @@ pub(crate) struct Settings {
     pub(crate) dead_band: bool,
     /// A dead band is believed only once each of its comparators has fired.
     pub(crate) comparator_test: bool,
+    /// The loops take turns at one set of arithmetic.
+    pub(crate) shared: bool,
+    /// There is a port that marks the trim lines.
+    pub(crate) marks_lines: bool,
 }
 
 impl Settings {
@@ -68,6 +73,11 @@ impl Settings {
     /// The extra lines that the driver must make.
     pub(crate) fn trim_lines(&self) -> TrimLines {
         TrimLines { at_startup: self.startup_trim_lines, after_frames: self.mode == Mode::TrimLine }
+    }
+
+    /// Clocks that a line must last beyond its verdict, for the trim words to change.
+    pub(crate) fn update_clocks(&self) -> usize {
+        if self.shared { SharedLoops::sweep_clocks(self.loops) } else { 0 }
     }
 
     /// The loop that trims `electrode`, and that hears it if it is sensed.

@@ -2,6 +2,7 @@
 
 use super::Loops;
 use super::model::{ComparatorTest, TrimModel};
+use super::shared::SharedLoops;
 use super::trim::Trim;
 use crate::config::AmlcdSetup;
 use crate::engine::{Bench, cosim};
@@ -9,11 +10,11 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// Verdicts about a target that jumps, also out of range, with and without noise and a band.
-fn trim_run(bits: u32) -> Bench<Trim> {
-    let mut bench = Bench::new(Trim::new(bits), "controller").unwrap();
+fn trim_run(bits: u32, patient: bool) -> Bench<Trim> {
+    let mut bench = Bench::new(Trim::new(bits, patient), "controller").unwrap();
     bench.record();
     bench.reset();
-    let mut model = TrimModel::new(bits);
+    let mut model = TrimModel::new(bits, patient);
     let mut random = ChaCha8Rng::seed_from_u64(bits.into());
     let (mut locks, mut saturations) = (0, 0);
     for spell in 0..40 {
@@ -21,7 +22,7 @@ fn trim_run(bits: u32) -> Bench<Trim> {
             bench.poke("clear", true);
             bench.run(4);
             bench.poke("clear", false);
-            model = TrimModel::new(bits);
+            model = TrimModel::new(bits, patient);
         }
         let target = random.gen_range(-0.2..1.2) * f64::from(1 << bits);
         let (noise, band) = ([0.01, 3.0][spell % 2], [0.0, 1.5][spell / 2 % 2]);
@@ -48,14 +49,15 @@ fn trim_run(bits: u32) -> Bench<Trim> {
 #[test]
 fn the_trim_equals_its_model() {
     for bits in [6, 12, 16] {
-        trim_run(bits);
+        trim_run(bits, false);
+        trim_run(bits, true);
     }
 }
 
 #[test]
 #[ignore = "needs iverilog and verilator"]
 fn the_trim_equals_its_verilog() {
-    cosim::check(&trim_run(12));
+    cosim::check(&trim_run(12, true));
 }
 
 /// Holds `port` high for a clock, and lets the loop finish with it.
@@ -81,7 +83,7 @@ fn a_loop_equals_its_model_with_sound_and_with_dead_comparators() {
                 bench.poke("bypass", bypass);
                 pulse(&mut bench, "new_line");
             }
-            let (mut test, mut model) = (ComparatorTest::default(), TrimModel::new(12));
+            let (mut test, mut model) = (ComparatorTest::default(), TrimModel::new(12, false));
             for _ in 0..40 {
                 let too_high = model.trim > target + 20 && dead != Some("too_high");
                 let too_low = model.trim < target - 20 && dead != Some("too_low");
@@ -101,7 +103,7 @@ fn a_loop_equals_its_model_with_sound_and_with_dead_comparators() {
 
 #[test]
 fn steps_grow_on_repeats_and_shrink_on_reversal() {
-    let mut model = TrimModel::new(12);
+    let mut model = TrimModel::new(12, false);
     let steps = [1, 1, 1, 1, 1, 1, 1, -1, 1, -1, -1, -1].map(|verdict| {
         let before = model.trim;
         model.judge(verdict);
@@ -116,7 +118,8 @@ fn steps_grow_on_repeats_and_shrink_on_reversal() {
 fn every_error_up_to_a_fifth_locks_within_32_verdicts() {
     for (band, tested) in [(0.0, false), (0.4, false), (1.0, false), (0.4, true), (1.0, true)] {
         for target in (1195 * 4..3328 * 4).map(|quarters| f64::from(quarters) / 4.0 + 0.01) {
-            let (mut test, mut model) = (ComparatorTest::default(), TrimModel::new(12));
+            let (mut test, mut model) =
+                (ComparatorTest::default(), TrimModel::new(12, band == 0.0));
             for verdicts in 1..=80 {
                 let short = target - model.trim as f64;
                 let verdict = if short.abs() < band { 0 } else { short.signum() as i64 };
@@ -129,4 +132,84 @@ fn every_error_up_to_a_fifth_locks_within_32_verdicts() {
             }
         }
     }
+}
+
+/// Both kinds of arithmetic hear the same lines, about targets that jump, with noise, with
+/// comparators that contradict each other, and with a bypass now and then.
+fn shared_run(columns: usize, keys: &str) -> Bench<Loops> {
+    let mut benches = ["parallel", "shared"].map(|arithmetic| {
+        let more = format!("{keys}\nloops = 'column'\narithmetic = '{arithmetic}'");
+        let plan = AmlcdSetup::of([columns, 1, 1], &more).unwrap().plan.output;
+        let loops = Loops::new(plan.calibration.as_ref().unwrap(), &plan.source);
+        let mut bench = Bench::new(loops, "loops").unwrap();
+        bench.record();
+        bench.reset();
+        bench
+    });
+    let mut random = ChaCha8Rng::seed_from_u64(columns as u64);
+    let (mut targets, mut flags_seen) = (Vec::new(), [0; 3]);
+    for line in 0..700 {
+        if line % 175 == 0 {
+            let beyond = if line == 350 { 300 } else { 0 };
+            targets = (0..columns).map(|_| random.gen_range(60..200) + beyond).collect();
+        }
+        let mut both = |act: &dyn Fn(&mut Bench<Loops>)| benches.iter_mut().for_each(act);
+        let negative = Vec::from_iter((0..columns).map(|_| random.gen_bool(0.5)));
+        for (electrode, &negative) in negative.iter().enumerate() {
+            let at_level = random.gen_bool(0.9);
+            both(&|bench| {
+                bench.poke("subpixels_valid", true);
+                bench.poke("subpixels_electrode", electrode as i64);
+                bench.poke("subpixels_negative", negative);
+                bench.poke("at_level", at_level);
+                bench.cycle();
+            });
+        }
+        both(&|bench| bench.poke("bypass", line == 520));
+        both(&|bench| pulse(bench, "new_line"));
+        for at in 0..columns {
+            let is_sink = negative[at] && !keys.contains("unipolar");
+            let trim = benches[0].peek_lanes(if is_sink { "trim_sink" } else { "trim_source" })[at];
+            let over = trim - targets[at] + random.gen_range(-1..=1);
+            let broken = random.gen_bool(0.02);
+            for bench in &mut benches {
+                for (port, fires) in [("too_high", over > 0), ("too_low", over < 0 || broken)] {
+                    let pin = bench.pin(port).unwrap();
+                    bench.lanes_mut(pin)[at] = fires.into();
+                }
+            }
+        }
+        let [parallel, shared] = benches.each_mut().map(|bench| {
+            bench.run(2);
+            bench.poke("judge", true);
+            bench.cycle();
+            bench.poke("judge", false);
+            bench.run(SharedLoops::sweep_clocks(columns));
+            let trims = ["trim_source", "trim_sink"].map(|port| bench.peek_lanes(port).to_vec());
+            bench.run(3);
+            (trims, ["locked", "saturated", "fault"].map(|port| bench.peek(port)))
+        });
+        assert_eq!(parallel, shared, "line {line} of {columns} columns, {keys}");
+        flags_seen = std::array::from_fn(|flag| flags_seen[flag] + shared.1[flag]);
+    }
+    assert!(flags_seen.iter().all(|&lines| lines > 20), "{flags_seen:?}");
+    let [_, shared] = benches;
+    shared
+}
+
+#[test]
+fn shared_arithmetic_gives_every_loop_the_trims_and_flags_of_its_own() {
+    shared_run(1, "[calibration]\ntrim_bits = 8");
+    shared_run(9, "[calibration]\ntrim_bits = 8");
+    shared_run(2, "[calibration]\ntrim_bits = 8\ncomparators = 'single'");
+    shared_run(
+        4,
+        "[source]\ncurrent = 'unipolar'\n[calibration]\ntrim_bits = 8\ncomparator_test = false",
+    );
+}
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn shared_arithmetic_equals_its_verilog() {
+    cosim::check(&shared_run(3, "[calibration]\ntrim_bits = 8"));
 }

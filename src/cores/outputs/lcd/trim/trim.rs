@@ -59,10 +59,13 @@ pub struct Trim {
     run_to_grow: Const,
     run_to_unlock: Const,
     calm_to_lock: Const,
+    patient: Const<bool>,
 }
 
 impl Trim {
-    pub(crate) fn new(bits: u32) -> Self {
+    /// A `patient` trim that has reversed a step of one needs as long a run to double its step as
+    /// a locked one. Without a dead band, a drift makes short runs that would keep it from locking.
+    pub(crate) fn new(bits: u32, patient: bool) -> Self {
         let (first_step, largest_step) = step_limits(bits);
         Self {
             judge: Input::default(),
@@ -91,6 +94,7 @@ impl Trim {
             run_to_grow: Const::new(RUN_TO_GROW),
             run_to_unlock: Const::new(RUN_TO_UNLOCK),
             calm_to_lock: Const::new(CALM_TO_LOCK),
+            patient: Const::flag(patient),
         }
     }
 }
@@ -102,7 +106,9 @@ impl Logic for Trim {
         self.reversed.next = self.run.val().any() && self.rising.val() != self.raise.val();
         self.repeated.next = self.judge.val() && self.outside.val() && !self.reversed.val();
         self.long_run.next = self.run.val() == self.run_to_unlock.val() - 1
-            || (!self.locked.val() && self.run.val() == self.run_to_grow.val() - 1);
+            || (!self.locked.val()
+                && !(self.patient.val() && self.calm.val().any())
+                && self.run.val() == self.run_to_grow.val() - 1);
         self.shrinking.next = self.judge.val() && (!self.outside.val() || self.reversed.val());
         self.moving.next = self.judge.val() && self.outside.val();
         if self.judge.val() {
