@@ -145,7 +145,7 @@ pub fn column_bank(electrodes: usize, time_bits: u32, ticks_per_clock: u32) -> R
 /// ```
 pub fn trim(bits: u32) -> Result<Trim> {
     within("bits", bits, 8..=16)?;
-    Ok(Trim::new(bits))
+    Ok(Trim::new(bits, false))
 }
 
 /// A multiplier of a drive of `drive_bits` by a gain of `gain_bits`, of which `integer_bits` are
