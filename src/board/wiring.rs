@@ -2,6 +2,7 @@
 
 use super::connector::Connector;
 use super::flow::{Resource, Shortage};
+use super::top::Gearing;
 use super::{Board, advise};
 use crate::config::Config;
 use crate::cores::video::StreamPort;
@@ -9,6 +10,9 @@ use crate::hdl::{Kind, Terminal};
 use crate::pipeline::Controller;
 use crate::verilog::{Direction, Port};
 use crate::{Error, Result};
+
+/// The port of an LCD whose lanes are ticks, which a board may send through one pin each.
+pub(super) const TICKS_PORT: &str = "column_on";
 
 /// The ports of a controller that face the panel. In each direction they form one row of bits,
 /// port after port and lane after lane, without padding.
@@ -68,6 +72,9 @@ pub(crate) struct Connection {
     /// Its place among the [`PanelPorts`] of its direction.
     #[serde(skip)]
     pub(super) bit: usize,
+    /// The pin carries a whole lane, from that bit up, one bit after another.
+    #[serde(skip)]
+    pub(super) serialised: bool,
 }
 
 /// The first of the board's connectors whose ports the controller all has, unless the user has
@@ -110,10 +117,18 @@ pub(super) fn connect(
         let reason = format!("`{name}` is not among the ports with pins: {}", names.join(", "));
         return Err(Error::setting("board.active_low", reason));
     }
+    let gearing = Gearing::of(config, board)?;
     match connector {
         Some(connector) if connector.serial => Ok(Vec::new()),
+        Some(connector) if gearing.is_some() => {
+            let reason = format!(
+                "uses the headers, not the {}: list the ports in `board.ports`",
+                connector.name
+            );
+            Err(Error::setting("source.serialise", reason))
+        }
         Some(connector) => on_connector(&ports, config, board, connector),
-        None => on_headers(&ports, config, board),
+        None => on_headers(&ports, config, board, gearing),
     }
 }
 
@@ -146,31 +161,66 @@ fn on_connector(
     Ok(connections)
 }
 
-/// Lays `ports` on the headers in order. Each starts a header if all then fit.
-fn on_headers(ports: &[(&Port, usize)], config: &Config, board: &Board) -> Result<Vec<Connection>> {
-    let sites: Vec<_> = (board.headers.iter())
+/// Lays `ports` on the headers in order. Each starts a header if all then fit. A serialised port
+/// chooses first, since not every pin may be able to carry it.
+fn on_headers(
+    ports: &[(&Port, usize)],
+    config: &Config,
+    board: &Board,
+    gearing: Option<Gearing>,
+) -> Result<Vec<Connection>> {
+    let mut sites: Vec<_> = (board.headers.iter())
         .flat_map(|header| header.pins.iter().enumerate().map(move |(at, pin)| (header, at, pin)))
         .collect();
+    let all_sites = sites.len();
+    let is_serial = |port: &Port| gearing.is_some() && port.name == TICKS_PORT;
+    let needs = |port: &Port| if is_serial(port) { port.lanes } else { bits(port) };
+    let mut serial = Vec::new();
+    if let Some(&(port, first)) = ports.iter().find(|(port, _)| is_serial(port)) {
+        let on_edge = gearing.is_some_and(|gearing| gearing.needs_edge_pins());
+        let able =
+            sites.extract_if(.., |(_, _, (_, pin))| !on_edge || board.edge_pins.contains(pin));
+        for (lane, (header, _, (label, pin))) in (0..port.lanes).zip(able) {
+            let site = [header.name.as_str(), label, pin];
+            let plain =
+                Connection::new(config, (port, first), lane * port.lane_width as usize, site);
+            serial.push(Connection {
+                signal: format!("{TICKS_PORT}[{lane}]"),
+                serialised: true,
+                ..plain
+            });
+        }
+        if on_edge && serial.len() < port.lanes {
+            let reason = format!(
+                "{} electrodes need as many pins that can send 4 ticks a clock, and the headers of {} \
+                 have {} (`edge_pins` in its file). Choose fewer columns, or 2 ticks, which any pin can send",
+                port.lanes,
+                board.name,
+                serial.len()
+            );
+            return Err(Error::setting("source.ticks_per_clock", reason));
+        }
+    }
+    let needed: usize = ports.iter().map(|(port, _)| needs(port)).sum();
     let lay = |aligned: bool| {
         let mut free = sites.iter().peekable();
-        let mut connections = Vec::new();
-        for &port in ports {
+        let mut connections = serial.clone();
+        for &port in ports.iter().filter(|(port, _)| !is_serial(port)) {
             while free.next_if(|(_, at, _)| aligned && *at > 0).is_some() {}
             for bit in 0..bits(port.0) {
                 let (header, _, (label, pin)) = free.next()?;
                 connections.push(Connection::new(config, port, bit, [&header.name, label, pin]));
             }
         }
-        Some(connections)
+        (connections.len() == needed).then_some(connections)
     };
     lay(true).or_else(|| lay(false)).ok_or_else(|| {
-        let each: Vec<_> = ports.iter().map(|(p, _)| format!("{} {}", p.name, bits(p))).collect();
-        let needed: usize = ports.iter().map(|(port, _)| bits(port)).sum();
+        let each: Vec<_> = ports.iter().map(|(p, _)| format!("{} {}", p.name, needs(p))).collect();
         let numbers = format!(
             "the design needs {needed} pins ({}), and the headers of {} have {}",
             each.join(", "),
             board.name,
-            sites.len()
+            all_sites
         );
         advise(config, Shortage { resource: Resource::Pins, numbers })
     })
@@ -189,6 +239,7 @@ impl Connection {
             label,
             pin,
             bit: first + bit,
+            serialised: false,
         }
     }
 
@@ -198,6 +249,7 @@ impl Connection {
     pub(crate) fn cells(&self) -> Vec<String> {
         let way = if self.direction == Direction::Input { "input" } else { "output" };
         let level = format!("{way}{}", if self.active_low { ", inverted" } else { "" });
+        let level = level + if self.serialised { ", serialised" } else { "" };
         [&self.signal, &self.header, &self.label, &self.pin, &level].map(String::clone).into()
     }
 }
