@@ -31,6 +31,8 @@ pub(crate) struct Board {
     pub(super) fail_led: Option<Switched>,
     pub(super) headers: Vec<Header>,
     pub(super) connectors: Vec<Connector>,
+    /// On an ECP5, the header pins that one edge clock reaches.
+    pub(super) edge_pins: Vec<String>,
     /// Pins that are held at one level: each with true for high.
     pub(super) tied: Vec<(String, bool)>,
 }
@@ -106,6 +108,7 @@ impl Board {
                 .map(|_| pins.switched(&leds, "fail"))
                 .transpose()?,
             tied: pins.tied(&root.child_or_empty("tied")?)?,
+            edge_pins: root.text("edge_pins", "")?.split_whitespace().map(String::from).collect(),
             // Connectors may share pins with the headers, and with each other.
             connectors: (root.list("connectors")?.iter().map(|one| pins.clone().connector(one)))
                 .collect::<Result<_>>()?,

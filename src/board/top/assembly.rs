@@ -13,6 +13,7 @@ impl BoardPlan<'_> {
         let mut top = Assembly::new(summary);
         let support = top.add("support", Box::new(Support::new(self)));
         let core = top.add("core", self.config.controller().block());
+        let divided = self.add_ticks(&mut top, &support, &core);
         let named = |name: &str| core.iter().find(|port| port.name == name);
         let row = |direction| -> Vec<&Terminal> {
             self.panel.row(direction).filter_map(|(port, _)| named(&port.name)).collect()
@@ -21,7 +22,8 @@ impl BoardPlan<'_> {
             match (port.name.as_str(), port.name.strip_prefix("core_").and_then(named)) {
                 (_, Some(other)) if port.is_input() => top.connect(&[other], port),
                 (_, Some(other)) => top.connect(&[port], other),
-                ("clock", _) => top.clock_from(port, "aclk"),
+                ("clock", _) => top.clock_from(divided.as_ref().unwrap_or(port), "aclk"),
+                ("pll_locked", _) => {}
                 ("running", _) => top.reset_from(port),
                 ("to_panel", _) => top.connect_bits(&row(Direction::Output), &[port]),
                 ("from_panel", _) => top.connect_bits(&[port], &row(Direction::Input)),

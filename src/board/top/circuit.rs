@@ -40,6 +40,7 @@ pub(super) struct Support {
     /// The clock of the whole design, if a PLL makes it, and its reset.
     clock: Output<bool>,
     running: Output<bool>,
+    pll_locked: Output<bool>,
     /// Each `core_NAME` is joined to the controller's port `NAME`.
     core_s_axis_video: StreamPort<Out, In>,
     core_m_axis_video: StreamPort<In, Out>,
@@ -84,6 +85,7 @@ impl Support {
             tied: Lanes::new(board.tied.len(), Output::default()),
             clock: Output::default().only_if(plan.pll.is_some()),
             running: Output::default(),
+            pll_locked: Output::default().only_if(super::Gearing::pll_ratio(plan.gearing) > 1),
             core_s_axis_video: StreamPort::new(common.format.lanes(), common.input_bits),
             core_m_axis_video: panel.stream(),
             core_s_axi: AxiLitePort::new(controller.registers()),
@@ -117,6 +119,7 @@ impl Logic for Support {
         for i in 0..self.pll.len() {
             self.pll[i].oscillator.next = self.oscillator.val();
             self.clock.next = self.pll[i].clock.val();
+            self.pll_locked.next = self.pll[i].locked.val();
             self.reset.steady.next = self.reset.steady.val() && self.pll[i].locked.val();
         }
         self.running.next = self.reset.running.val();

@@ -10,6 +10,7 @@ mod reset;
 mod self_test;
 #[cfg(test)]
 mod tests;
+mod ticks;
 
 use super::constraints::{self, Placement};
 use super::flow::{Pinout, Project, Shortage, Timing};
@@ -22,12 +23,14 @@ use crate::verilog::{Direction, Sources};
 use crate::{Error, Result};
 use pll::PllPlan;
 use self_test::Expected;
+pub(super) use ticks::Gearing;
 
 /// A configuration on a board, fully decided.
 pub(crate) struct BoardPlan<'a> {
     config: &'a Config,
     pub(crate) board: Board,
     pll: Option<PllPlan>,
+    gearing: Option<Gearing>,
     /// The rate at which the controller runs.
     clock_mhz: f64,
     /// Of the serial link.
@@ -64,8 +67,10 @@ impl<'a> BoardPlan<'a> {
             (None, Some(_)) => board.oscillator.mhz,
             _ => controller.clock_mhz(),
         };
-        let pll = PllPlan::new(&board, mhz)?;
-        let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
+        let gearing = Gearing::of(config, &board)?;
+        let ratio = f64::from(Gearing::pll_ratio(gearing));
+        let pll = PllPlan::new(&board, mhz * ratio)?;
+        let clock_mhz = pll.map_or(mhz, |pll| pll.mhz() / ratio);
         board.check_baud(config.board.baud)?;
         let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
         let (expected, coverage) = expectation::expect(controller, &panel)?;
@@ -73,6 +78,7 @@ impl<'a> BoardPlan<'a> {
             config,
             board,
             pll,
+            gearing,
             clock_mhz,
             clocks_per_bit,
             panel,
@@ -88,7 +94,7 @@ impl<'a> BoardPlan<'a> {
     }
 
     fn pins(&self, direction: Direction) -> impl Iterator<Item = &Connection> {
-        self.connections.iter().filter(move |connection| connection.direction == direction)
+        self.connections.iter().filter(move |pin| pin.direction == direction && !pin.serialised)
     }
 
     /// The port that takes the oscillator.
@@ -123,6 +129,7 @@ impl<'a> BoardPlan<'a> {
                 place(&bit, &connection.pin, None)
             }));
         }
+        placements.extend(self.tick_placements());
         placements
     }
 
@@ -162,7 +169,7 @@ impl<'a> BoardPlan<'a> {
             clock = self.clock_port(),
             tied = tied,
             lit = u8::from(!board.pass_led.active_low),
-            clocks = self.most_clocks(),
+            clocks = self.most_clocks() * u64::from(Gearing::pll_ratio(self.gearing)),
         )
     }
 
