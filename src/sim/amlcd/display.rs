@@ -10,6 +10,8 @@ use crate::{Error, Frame, Result};
 
 /// Samples after which the analogue loop, which has no lock flag, is taken to have settled.
 const ANALOGUE_SAMPLES: usize = 64;
+/// Samples for which a fault must last to be final. A search may overshoot to the end of its range.
+const FAULT_SAMPLES: usize = 16;
 /// Lines at the start of a frame, and points in each, that the waveform keeps.
 const WAVEFORM_LINES: usize = 4;
 const WAVEFORM_POINTS: usize = 400;
@@ -34,6 +36,8 @@ pub(super) struct Closed {
     pub(super) searching: Option<Vec<[usize; 2]>>,
     pub(super) saturated: bool,
     pub(super) fault: bool,
+    /// The samples there had been when `fault` was last low.
+    sound_at: usize,
     feedback: Feedback,
     sample: Pin,
     level: Option<Pin>,
@@ -190,6 +194,7 @@ impl Closed {
             searching: None,
             saturated: false,
             fault: false,
+            sound_at: 0,
             feedback: panel.feedback,
             sample: pin("sample")?,
             level: pin("sample_level").ok(),
@@ -204,6 +209,11 @@ impl Closed {
         })
     }
 
+    /// Whether a fault has lasted so long that waiting will not end it.
+    pub(super) fn has_failed(&self) -> bool {
+        self.sensing.most_samples() >= self.sound_at + FAULT_SAMPLES
+    }
+
     fn follow_flags(&mut self, [locked, saturated, fault]: [bool; 3], frames: usize) {
         let samples = self.sensing.most_samples();
         let settled = match self.feedback {
@@ -213,6 +223,9 @@ impl Closed {
                 locked
             }
         };
+        if !self.fault {
+            self.sound_at = samples;
+        }
         if settled && self.searching.is_none() {
             let counts = self.sensing.errors.iter().map(|of| of.each_ref().map(Vec::len));
             self.searching = Some(counts.collect());

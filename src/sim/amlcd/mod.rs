@@ -94,7 +94,9 @@ impl AmlcdSetup {
             match closed.settled {
                 _ if display.frames >= first + MOST_FRAMES => false,
                 Some(settled) => !self.has_both_polarities(settled.frames, display.frames),
-                None => !closed.fault && closed.sensing.most_samples() > 0 && work < MOST_WORK,
+                None => {
+                    !closed.has_failed() && closed.sensing.most_samples() > 0 && work < MOST_WORK
+                }
             }
         });
         waiting || !self.has_both_polarities(first, display.frames)
