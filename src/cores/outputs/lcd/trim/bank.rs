@@ -28,8 +28,8 @@ pub(super) struct TrimBank {
     pub(super) raise: Input<bool>,
     /// Returns to the state after reset. Changes only between sweeps.
     pub(super) clear: Input<bool>,
-    /// Each changes [`TrimBank::LATENCY`] clocks after its turn. Mid-scale from the clock after the
-    /// first of a reset.
+    /// Each changes [`TrimBank::LATENCY`] clocks after its turn. Mid-scale at power-up, and after
+    /// the second clock of a reset.
     pub(super) trim: Lanes<Output>,
     /// As of the last whole sweep.
     pub(super) all_locked: Output<bool>,
@@ -89,7 +89,7 @@ impl TrimBank {
             outside: Input::default(),
             raise: Input::default(),
             clear: Input::default(),
-            trim: Lanes::new(words, Output::data(bits)),
+            trim: Lanes::new(words, Output::data(bits).powers_up_as(1 << (bits - 1))),
             all_locked: Output::flag(),
             some_saturated: Output::flag(),
             words: Ram::new(words, 1, bits),
@@ -184,8 +184,7 @@ impl Logic for TrimBank {
             self.judged[1].val() && (!self.moving[1].val() || self.reversed.val());
         self.calming.next = !self.moving[1].val() || self.step[1].val().get_bit(0);
         self.long_run.next = self.run[1].val() == self.run_to_unlock.val() - 1
-            || (!self.locked[1].val()
-                && !(self.patient.val() && self.calm[1].val().any())
+            || (!(self.locked[1].val() || (self.patient.val() && self.calm[1].val().any()))
                 && self.run[1].val() == self.run_to_grow.val() - 1);
         if self.judged[1].val() {
             self.rising[2].next = self.raising[1].val();

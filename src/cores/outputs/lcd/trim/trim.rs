@@ -106,8 +106,7 @@ impl Logic for Trim {
         self.reversed.next = self.run.val().any() && self.rising.val() != self.raise.val();
         self.repeated.next = self.judge.val() && self.outside.val() && !self.reversed.val();
         self.long_run.next = self.run.val() == self.run_to_unlock.val() - 1
-            || (!self.locked.val()
-                && !(self.patient.val() && self.calm.val().any())
+            || (!(self.locked.val() || (self.patient.val() && self.calm.val().any()))
                 && self.run.val() == self.run_to_grow.val() - 1);
         self.shrinking.next = self.judge.val() && (!self.outside.val() || self.reversed.val());
         self.moving.next = self.judge.val() && self.outside.val();
