@@ -20,8 +20,12 @@ fn with_everything(kind: &str, more: &[(&str, &str)]) -> Config {
         ("panel.rows", "16"),
         ("control.bus", "'axi4lite'"),
     ];
-    let keys: Keys =
-        stages.iter().chain(&basics).chain(more).map(|(key, value)| ((*key).into(), (*value).into())).collect();
+    let keys: Keys = stages
+        .iter()
+        .chain(&basics)
+        .chain(more)
+        .map(|(key, value)| ((*key).into(), (*value).into()))
+        .collect();
     Config::parse(&text(&keys)).unwrap()
 }
 

@@ -47,6 +47,7 @@ pub(super) struct Support {
     clock: Output<bool>,
     serial_clock: Output<bool>,
     running: Output<bool>,
+    pll_locked: Output<bool>,
     /// Each `core_NAME` is joined to the controller's port `NAME`.
     core_s_axis_video: StreamPort<Out, In>,
     core_m_axis_video: StreamPort<In, Out>,
@@ -103,6 +104,7 @@ impl Support {
             tied: Lanes::new(board.tied.len(), Output::default()),
             clock: Output::default().only_if(plan.pll.is_some()),
             running: Output::default(),
+            pll_locked: Output::default().only_if(super::Gearing::pll_ratio(plan.gearing) > 1),
             core_s_axis_video: StreamPort::new(common.format.lanes(), common.input_bits),
             core_m_axis_video: panel.stream(),
             core_s_axi: AxiLitePort::new(controller.registers()),
@@ -141,6 +143,7 @@ impl Logic for Support {
             self.clock.next = self.pll[i].clock.val();
             self.pixel_clock.next = !self.pll[i].clock.val();
             self.serial_clock.next = self.pll[i].serial_clock.val();
+            self.pll_locked.next = self.pll[i].locked.val();
             self.reset.steady.next = self.reset.steady.val() && self.pll[i].locked.val();
         }
         self.running.next = self.reset.running.val();

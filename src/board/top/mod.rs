@@ -12,6 +12,7 @@ mod reset;
 mod self_test;
 #[cfg(test)]
 mod tests;
+mod ticks;
 
 use super::constraints::{self, Placement};
 use super::flow::{Pinout, Project, Shortage, Timing};
@@ -26,12 +27,14 @@ use crate::{Error, Result};
 use monitor::Monitor;
 use pll::PllPlan;
 use self_test::Expected;
+pub(super) use ticks::Gearing;
 
 /// A configuration on a board, fully decided.
 pub(crate) struct BoardPlan<'a> {
     config: &'a Config,
     pub(crate) board: Board,
     pll: Option<PllPlan>,
+    gearing: Option<Gearing>,
     /// The rate at which the controller runs.
     clock_mhz: f64,
     /// Of the serial link.
@@ -75,11 +78,13 @@ impl<'a> BoardPlan<'a> {
             _ => controller.clock_mhz(),
         };
         let monitor = Monitor::new(&panel, config, &board, &connections)?;
+        let gearing = Gearing::of(config, &board)?;
+        let ratio = f64::from(Gearing::pll_ratio(gearing));
         let pll = match &monitor {
             Some(monitor) => Some(monitor.pll(&board, mhz)?),
-            None => PllPlan::new(&board, mhz)?,
+            None => PllPlan::new(&board, mhz * ratio)?,
         };
-        let clock_mhz = pll.map_or(mhz, |pll| pll.mhz());
+        let clock_mhz = pll.map_or(mhz, |pll| pll.mhz() / ratio);
         board.check_baud(config.board.baud)?;
         let clocks_per_bit = link::clocks_per_bit(clock_mhz, config.board.baud)?;
         let (expected, coverage) = expectation::expect(controller, &panel)?;
@@ -87,6 +92,7 @@ impl<'a> BoardPlan<'a> {
             config,
             board,
             pll,
+            gearing,
             clock_mhz,
             clocks_per_bit,
             panel,
@@ -103,7 +109,7 @@ impl<'a> BoardPlan<'a> {
     }
 
     fn pins(&self, direction: Direction) -> impl Iterator<Item = &Connection> {
-        self.connections.iter().filter(move |connection| connection.direction == direction)
+        self.connections.iter().filter(move |pin| pin.direction == direction && !pin.serialised)
     }
 
     fn is_serial(&self) -> bool {
@@ -144,6 +150,7 @@ impl<'a> BoardPlan<'a> {
             }));
         }
         placements.extend(self.monitor.iter().flat_map(Monitor::placements));
+        placements.extend(self.tick_placements());
         placements
     }
 
@@ -183,7 +190,12 @@ impl<'a> BoardPlan<'a> {
             clock = self.clock_port(),
             tied = tied,
             lit = u8::from(!board.pass_led.active_low),
-            clocks = self.most_clocks() * if self.is_serial() { SERIAL_RATE.into() } else { 1 },
+            clocks = self.most_clocks()
+                * if self.is_serial() {
+                    SERIAL_RATE.into()
+                } else {
+                    u64::from(Gearing::pll_ratio(self.gearing))
+                },
         )
     }
 

@@ -6,8 +6,8 @@ use crate::report::{Report, readable};
 /// A corrected frame is called worse than an uncorrected one from this many percent of white more.
 const MARGIN: f64 = 0.1;
 
-/// Its arguments are the picture, the one before it, and the frame's number from 0.
-type Corrected<'a> = dyn Fn(&Frame, Option<&Frame>, usize) -> Vec<f64> + 'a;
+/// Its arguments are the picture, and the one before it.
+type Corrected<'a> = dyn Fn(&Frame, Option<&Frame>) -> Vec<f64> + 'a;
 
 /// Each closure gives the light of every subpixel for a picture, with 1.0 for white.
 pub(super) struct Lights<'a> {
@@ -37,7 +37,7 @@ pub(super) fn report(
         let peak = |light: Vec<f64>| {
             100.0 * light.iter().zip(&target).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
         };
-        let corrected = peak((lights.corrected)(picture, before, frame));
+        let corrected = peak((lights.corrected)(picture, before));
         (frame + 1, peak((lights.uncorrected)(picture)), corrected)
     };
     let frames = (usize::from(looks_back)..schedule.len()).filter(is_new);
