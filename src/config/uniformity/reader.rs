@@ -4,7 +4,7 @@ use super::camera::{Camera, ShadingRule};
 use super::files::Files;
 use super::rig::{Rig, image};
 use crate::config::Section;
-use crate::cores::stages::uniformity::Layout;
+use crate::cores::stages::uniformity::{Layout, MapKind};
 use crate::fit::camera::{Geometry, Lens, Map, Shading, Shot, Subject, inspect};
 use crate::fit::gains::Survey;
 use crate::formats::luminance::{Capture, Crop, MOST_DRIFT, Request, Tone};
@@ -211,6 +211,16 @@ impl<'a> Reader<'a> {
                 .colour(channel)
                 .read(&image(capture, plane), Subject { is_one_colour, is_masked });
             return shot.map(Taken::Photograph).map_err(|cause| Error::file(path, cause));
+        }
+        if let MapKind::Module { columns, rows } = self.layout.map
+            && self.layout.grids()[0] == (capture.columns, capture.rows)
+        {
+            let modules =
+                capture.resampled(capture.whole(), plane, [capture.columns, capture.rows]);
+            let [across, down] = self.size();
+            let light =
+                |at: usize| modules[at / across / rows * capture.columns + at % across / columns];
+            return Ok(Taken::Square(Map::of((0..across * down).map(light).collect())));
         }
         let known = self.framings.iter().find(|framing| framing.0 == capture.whole());
         let crop = match known {
