@@ -30,6 +30,23 @@ fn sim_shows_an_even_wall_with_more_greys_and_fainter_bars() {
 }
 
 #[test]
+fn one_reading_for_each_module_is_enough() {
+    let project = wall(
+        "rotation = 90\n[control]\nbus = 'wishbone'\n[uniformity]\nmap = 'module'\n\
+        target = 'dimmest'\nmeasurements = [{ level = 255, file = 'modules.csv' }]",
+    );
+    project.write("modules.csv", "100,125\n200,160\n");
+    project.ok("calibrate panel.toml -o out");
+    let tables = project.json("out/tables.json");
+    let gains = tables["tables"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|table| table["name"] == "module_gain_red_0");
+    assert_eq!(gains.unwrap()["words"], serde_json::json!([26214, 20480, 32768, 16384]));
+}
+
+#[test]
 fn a_longer_wait_after_a_change_of_row_weakens_the_ghosts() {
     let ghost = |settle: u32| {
         let project = wall(&format!("settle_ns = {settle}"));

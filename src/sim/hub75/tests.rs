@@ -165,7 +165,10 @@ const PROTOCOLS: [([usize; 2], &str); 7] = [
     ([16, 12], "row_addressing = 'shift_ab'; chip = 'fm6127'; clock_edge = 'falling'"),
     ([16, 12], "row_addressing = 'shift_ac'; chip = 'icn2038s'; shift_mhz = 17"),
     ([2, 40], "row_addressing = 'sm5266'; row_step_ns = 20; colour_order = 'bgr'"),
-    ([3, 16], "row_addressing = 'sm5368'; shift_mhz = 10; brightness = 0.4"),
+    (
+        [3, 16],
+        "row_addressing = 'sm5368'; shift_mhz = 10; brightness = 0.4; [uniformity]; map = 'codebook'; map_bits = 2; [uniformity.synthetic]",
+    ),
     ([1, 2], "passes = 8; blank_ns = 1; latch_ns = 1; settle_ns = 1; shortest_pulse_ns = 1"),
     (
         [8, 8],

@@ -43,6 +43,7 @@ pub(super) struct Hub75 {
     sequencer: EdgeOnly<Sequencer>,
     shifter: EdgeOnly<Shifter>,
     shader: EdgeOnly<Vec<Shader>>,
+    mean_shift: Const,
 }
 
 impl Hub75 {
@@ -73,6 +74,7 @@ impl Hub75 {
             sequencer: EdgeOnly::new(Sequencer::new(plan)),
             shifter: EdgeOnly::new(Shifter::new(plan)),
             shader: EdgeOnly::new((0..chains).map(|_| Shader::new(plan)).collect()),
+            mean_shift: Const::new(plan.load_scale().mean_shift),
         }
     }
 }
@@ -84,7 +86,10 @@ impl Logic for Hub75 {
         Wires::join(&mut self.pixels_in, &mut self.writer.pixels);
         self.exchange.admit.next = self.admit.val();
         self.exchange.done.next = self.writer.done.val();
-        Wires::join(&mut self.writer.means, &mut self.exchange.written_means);
+        for c in 0..3 {
+            self.exchange.written_means[c].next =
+                self.writer.sums[c].val() >> self.mean_shift.val();
+        }
         self.exchange.changeover.next = self.sequencer.changeover.val();
         self.allow.next = self.exchange.may_start.val() || !self.between_frames.val();
         self.drained.next = self.exchange.drained.val();

@@ -48,8 +48,7 @@ pub(super) struct Shifter {
     tick: Reg,
     position: Reg,
     /// The pixel's place in a 4×4 Bayer matrix.
-    rank: Wire,
-    thresholds: Delay,
+    rank: Delay,
     flags: Delay,
     rising: Reg<bool>,
     words: Vec<Const>,
@@ -78,8 +77,7 @@ impl Shifter {
             active: Reg::default(),
             tick: Reg::up_to(ticks - 1),
             position: Reg::up_to(wall.length() - 1),
-            rank: Wire::new(4),
-            thresholds: Delay::new(Shader::THRESHOLD_AT - 1, 1, DITHER_BITS),
+            rank: Delay::new(Shader::THRESHOLD_AT - 1, 1, 4),
             flags: Delay::with_reset(Shader::LATENCY - 1, 4, 1),
             rising: Reg::default(),
             words: words.iter().map(|word| Const::new(word.0.reverse_bits())).collect(),
@@ -118,22 +116,21 @@ impl Logic for Shifter {
             self.tick.next = self.tick.val() + 1;
         }
 
-        self.rank.next = ((((self.position.val() >> self.low_bit.val()) ^ self.order.row.val())
-            & 1)
-            << 3)
-            | ((self.order.row.val() & 1) << 2)
-            | ((((self.position.val() >> self.high_bit.val()) << 1) ^ self.order.row.val()) & 2)
-            | ((self.order.row.val() >> 1) & 1);
-        self.thresholds.early[0].next = 128;
+        self.rank.early[0].next =
+            ((((self.position.val() >> self.low_bit.val()) ^ self.order.row.val()) & 1) << 3)
+                | ((self.order.row.val() & 1) << 2)
+                | ((((self.position.val() >> self.high_bit.val()) << 1) ^ self.order.row.val())
+                    & 2)
+                | ((self.order.row.val() >> 1) & 1);
+        self.cues.threshold.next = 128;
         if self.dithers.val() {
             comment!("The refresh's number, bit-reversed, so that a pixel alternates quickly.");
-            self.thresholds.early[0].next = ((self.rank.val() << 4) | self.rank.val())
+            self.cues.threshold.next = ((self.rank.late[0].val() << 4) | self.rank.late[0].val())
                 ^ (((self.order.refresh.val() & 1) << 7)
                     | ((self.order.refresh.val() & 2) << 5)
                     | ((self.order.refresh.val() & 4) << 3)
                     | ((self.order.refresh.val() & 8) << 1));
         }
-        self.cues.threshold.next = self.thresholds.late[0].val();
 
         self.flags.early[0].next = (self.active.val() && self.tick.val() == 0).into();
         self.flags.early[1].next =

@@ -31,8 +31,9 @@ pub(super) struct Writer {
     pub(super) codes: Lanes<Output>,
     /// With the last write of a frame that had all its pixels.
     pub(super) done: Output<bool>,
-    /// Each colour's sum over the frame, from `done` until the next frame, rounded up to 16 bits.
-    pub(super) means: Lanes<Output>,
+    /// Each colour's sum over the frame, from `done` until the next frame. It starts at the
+    /// value that rounds its top 16 bits up.
+    pub(super) sums: Lanes<Output>,
     raster: Raster,
     lines: Ram,
     offsets: Ram,
@@ -41,10 +42,10 @@ pub(super) struct Writer {
     word: Wire,
     /// The bits of a drive that are not kept.
     dropped: Vec<Wire>,
+    held: Vec<Reg>,
     rounded: Vec<Reg>,
     shortened: Vec<Reg>,
-    waiting: Vec<Reg>,
-    sums: Vec<Reg>,
+    is_rounded: Reg<bool>,
     flags: Delay,
     by_columns: Const<bool>,
     index_bits: Const,
@@ -67,7 +68,7 @@ impl Writer {
             index: Output::data(index_bits),
             codes: Lanes::new(3, Output::data(STORED_BITS)),
             done: Output::flag(),
-            means: Lanes::new(3, Output::data(16).only_if(has_limit)),
+            sums: Lanes::new(3, Output::data(16 + mean_shift).only_if(has_limit)),
             raster: Raster::new(site.format),
             lines: small_rom(2, lines.as_flattened()),
             offsets: small_rom(1, &offsets),
@@ -75,10 +76,10 @@ impl Writer {
             first_word: Reg::data(word_bits),
             word: Wire::new(word_bits),
             dropped: vec![Wire::new(DRIVE_BITS - 8); 3],
+            held: vec![Reg::data(DRIVE_BITS); 3],
             rounded: vec![Reg::data(DRIVE_BITS); 3],
             shortened: vec![Reg::data(STORED_BITS); 3],
-            waiting: vec![Reg::data(STORED_BITS); 3],
-            sums: vec![Reg::data(16 + mean_shift).only_if(has_limit); 3],
+            is_rounded: Reg::default(),
             flags: Delay::with_reset(2, 2, 1),
             by_columns: Const::flag(by_columns),
             index_bits: Const::new(index_bits),
@@ -112,6 +113,7 @@ impl Logic for Writer {
 
         self.flags.early[0].next = self.raster.at.valid.val().into();
         self.flags.early[1].next = self.raster.at.whole.val().into();
+        self.is_rounded.next = self.raster.at.valid.val();
         self.write.next = self.flags.late[0].val().any();
         self.done.next = self.flags.late[0].val().any() && self.flags.late[1].val().any();
 
@@ -119,7 +121,7 @@ impl Logic for Writer {
             self.dropped[c].next = 0;
             self.shortened[c].next = self.rounded[c].val();
             for shift in 1..7 {
-                if self.pixels.codes[c].val().get_bit(7 + shift.to_bits()) {
+                if self.held[c].val().get_bit(7 + shift.to_bits()) {
                     self.dropped[c].next = (1 << shift.to_bits()) - 1;
                 }
                 if self.rounded[c].val().get_bit(7 + shift.to_bits()) {
@@ -127,22 +129,20 @@ impl Logic for Writer {
                         | ((self.rounded[c].val() >> shift.to_bits()) & 127);
                 }
             }
+            self.held[c].next = self.pixels.codes[c].val();
             if self.pixels.codes[c].val() >= self.full.val() {
-                self.rounded[c].next = self.full.val();
-            } else {
-                self.rounded[c].next = (self.pixels.codes[c].val()
-                    + (self.dropped[c].val() ^ (self.dropped[c].val() >> 1)))
-                    & (self.dropped[c].val() ^ 16383);
+                self.held[c].next = self.full.val();
             }
-            self.waiting[c].next = self.shortened[c].val();
-            self.codes[c].next = self.waiting[c].val();
+            self.rounded[c].next = (self.held[c].val()
+                + (self.dropped[c].val() ^ (self.dropped[c].val() >> 1)))
+                & (self.dropped[c].val() ^ 16383);
+            self.codes[c].next = self.shortened[c].val();
 
             if self.raster.at.valid.val() && self.raster.at.first.val() {
-                self.sums[c].next = self.rounded[c].val() + ((1 << self.mean_shift.val()) - 1);
-            } else if self.raster.at.valid.val() {
+                self.sums[c].next = (1 << self.mean_shift.val()) - 1;
+            } else if self.is_rounded.val() {
                 self.sums[c].next = self.sums[c].val() + self.rounded[c].val();
             }
-            self.means[c].next = self.sums[c].val() >> self.mean_shift.val();
         }
     }
 }

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod blend;
 mod codebook;
+mod drive_queue;
 pub(crate) mod layout;
 mod locator;
 mod map_file;

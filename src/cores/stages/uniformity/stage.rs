@@ -2,12 +2,13 @@
 
 use super::arithmetic::Interpolator;
 use super::codebook::Codebook;
+use super::drive_queue::DriveQueue;
 use super::layout::MapKind;
 use super::locator::Locator;
 use super::map_memory::MapMemory;
 use super::map_stream::MapStream;
 use super::model::UniformityPlan;
-use super::subpixel::{ENTRIES_AT, PICKED_AT, Subpixel};
+use super::subpixel::{ENTRIES_AT, PICKED_AT, Subpixel, gain_at};
 use crate::Frame;
 use crate::cores::control::{RegisterMap, TableLoad};
 use crate::cores::part::{History, Part, Site, Stage};
@@ -94,6 +95,7 @@ struct Uniformity {
     words: Lanes<Wire>,
     codebook: Vec<Codebook>,
     waiting: Vec<Delay>,
+    queue: Vec<DriveQueue>,
     lane: EdgeOnly<Vec<Subpixel>>,
     flags: EdgeOnly<Delay>,
     passing: EdgeOnly<Delay>,
@@ -141,9 +143,13 @@ impl Uniformity {
             ),
             codebook: Vec::from_iter(layout.codebook_bits.map(|_| Codebook::new(layout, map))),
             waiting: Vec::from_iter(
+                (layout.codebook_bits.is_some() && !layout.queues_drives())
+                    .then(|| Delay::new(looking_up(plan), format.lanes(), layout.drive_bits)),
+            ),
+            queue: Vec::from_iter(
                 layout
-                    .codebook_bits
-                    .map(|_| Delay::new(looking_up(plan), format.lanes(), layout.drive_bits)),
+                    .queues_drives()
+                    .then(|| DriveQueue::new(layout, looking_up(plan) + gain_at(layout))),
             ),
             has_codebook: Const::flag(layout.codebook_bits.is_some()),
             lane: EdgeOnly::new((0..format.lanes()).map(subpixel).collect()),
@@ -199,13 +205,23 @@ impl Logic for Uniformity {
         for c in 0..self.codebook.len() {
             Wires::join(&mut self.tables, &mut self.codebook[c].tables);
             Wires::join(&mut self.words, &mut self.codebook[c].indices);
-            Wires::join(&mut self.pixels_in.codes, &mut self.waiting[c].early);
+        }
+        for w in 0..self.waiting.len() {
+            Wires::join(&mut self.pixels_in.codes, &mut self.waiting[w].early);
+        }
+        for q in 0..self.queue.len() {
+            Wires::join(&mut self.pixels_in.codes, &mut self.queue[q].early);
         }
 
         for i in 0..self.lane.len() {
             Wires::join(&mut self.tables, &mut self.lane[i].tables);
             if self.has_codebook.val() {
-                self.lane[i].drive.next = self.waiting[0].late[i].val();
+                for w in 0..self.waiting.len() {
+                    self.lane[i].drive.next = self.waiting[w].late[i].val();
+                }
+                for q in 0..self.queue.len() {
+                    self.lane[i].drive.next = self.queue[q].late[i].val();
+                }
                 for e in 0..(self.entries.index()) {
                     self.lane[i].entries[e].next =
                         self.codebook[0].gains[i * self.entries.index() + e].val();

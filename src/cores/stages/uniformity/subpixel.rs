@@ -60,7 +60,7 @@ pub(super) struct Subpixel {
 }
 
 /// Clocks from a drive to its local gains.
-fn gain_at(layout: &Layout) -> usize {
+pub(super) fn gain_at(layout: &Layout) -> usize {
     PICKED_AT
         + match layout.map {
             MapKind::Pixel | MapKind::Streamed | MapKind::Module { .. } => 0,
@@ -104,7 +104,11 @@ impl Subpixel {
             vertical: each_end(by_blocks, 2).map(|_| Interpolator::new(layout)).collect(),
             horizontal: each_end(by_blocks, 1).map(|_| Interpolator::new(layout)).collect(),
             gain: vec![Wire::new(gain_bits); ends],
-            drive_to_gain: Delay::new(gain_at(layout), 1, drive_bits),
+            drive_to_gain: Delay::new(
+                if layout.queues_drives() { 0 } else { gain_at(layout) },
+                1,
+                drive_bits,
+            ),
             share_to_gain: (1..ends)
                 .map(|_| Delay::new(gain_at(layout) - Share::LATENCY, 1, drive_bits))
                 .collect(),
