@@ -112,7 +112,8 @@ impl Project {
             device = device,
             files = files
         );
-        if SinglePorts::of(&self.sources).fit(&self.device) {
+        let has_sprams = SinglePorts::of(&self.sources).fit(&self.device);
+        if has_sprams {
             script += include_str!("../../../synth/ice40_single_port.ys");
         }
         if self.has_harness() {
@@ -124,8 +125,11 @@ impl Project {
                     0 => "",
                     _ => include_str!("../../../synth/ice40_multipliers.ys"),
                 };
+                // Such a design nearly fills the chip, and each clock enable needs tiles of its own.
+                let enables = if has_sprams { " -dffe_min_ce_use 6" } else { "" };
                 format!(
                     include_str!("../../../synth/ice40.ys"),
+                    enables = enables,
                     top = top,
                     multipliers = multipliers
                 )

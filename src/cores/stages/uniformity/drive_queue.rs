@@ -5,9 +5,13 @@ use crate::hdl::prelude::*;
 
 impl Layout {
     /// Whether the drives wait in a [`DriveQueue`]. With one level nothing looks at a drive until its
-    /// gain is known, and a codebook makes that wait long.
+    /// gain is known, and a codebook makes that wait long. Such a stage also passes a drive
+    /// unchanged by giving it a gain of 1, and so keeps no copy of it.
     pub(super) fn queues_drives(&self) -> bool {
-        self.codebook_bits.is_some() && self.levels() == 1 && self.format.pixels_per_clock == 1
+        self.codebook_bits.is_some()
+            && self.levels() == 1
+            && self.segments() == 0
+            && self.format.pixels_per_clock == 1
     }
 }
 

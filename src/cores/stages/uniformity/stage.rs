@@ -119,7 +119,10 @@ impl Uniformity {
             Vec::from_iter(Some(layout.block_shift()).filter(|&shift| shift > 0).map(delay))
         };
         let subpixel = |lane| Subpixel::new(layout, map, lane % format.channels);
-        let to_limit = plan.latency() - Subpixel::LIMITING - Locator::LATENCY;
+        let to_pass = match layout.queues_drives() {
+            true => looking_up(plan) + gain_at(layout),
+            false => plan.latency() - Subpixel::LIMITING,
+        };
         let factor = Output::new(layout.gain_bits).registered().resets_to(layout.unity());
         Self {
             tables: TableLoad::new(map),
@@ -154,7 +157,7 @@ impl Uniformity {
             has_codebook: Const::flag(layout.codebook_bits.is_some()),
             lane: EdgeOnly::new((0..format.lanes()).map(subpixel).collect()),
             flags: EdgeOnly::new(Delay::with_reset(plan.latency(), 3, 1)),
-            passing: EdgeOnly::new(Delay::new(to_limit, pixels, 1)),
+            passing: EdgeOnly::new(Delay::new(to_pass - Locator::LATENCY, pixels, 1)),
             down: distances(PICKED_AT, 1),
             across: distances(PICKED_AT + Interpolator::LATENCY, pixels),
             channels: Const::new(format.channels),

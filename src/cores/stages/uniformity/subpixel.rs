@@ -27,7 +27,8 @@ pub(super) struct Subpixel {
     /// interpolation later.
     pub(super) down: Input,
     pub(super) across: Input,
-    /// The drive is to pass unchanged; [`Subpixel::LIMITING`] clocks before `corrected`.
+    /// The drive is to pass unchanged; [`Subpixel::LIMITING`] clocks before `corrected`, or with
+    /// `drive` if that has waited in a queue.
     pub(super) pass: Input<bool>,
     /// Settings, steady during a frame.
     pub(super) lowest: Input,
@@ -57,6 +58,10 @@ pub(super) struct Subpixel {
     sources: Const,
     levels: Const,
     ends: Const,
+    /// Whether a drive that is to stay unchanged gets the gain `unity`.
+    passes_by_gain: Const<bool>,
+    passes: Wire<bool>,
+    unity: Const,
 }
 
 /// Clocks from a drive to its local gains.
@@ -86,6 +91,7 @@ impl Subpixel {
         let each_end = |present: bool, each: usize| 0..usize::from(present) * each * ends;
         let distance = Input::new(layout.block_shift() + 1).only_if(by_blocks);
         let flag = Reg::default().without_reset();
+        let by_gain = layout.queues_drives();
         let to_limit = Self::latency(layout) - Self::LIMITING - gain_at(layout);
         Self {
             tables: TableLoad::new(map),
@@ -104,30 +110,29 @@ impl Subpixel {
             vertical: each_end(by_blocks, 2).map(|_| Interpolator::new(layout)).collect(),
             horizontal: each_end(by_blocks, 1).map(|_| Interpolator::new(layout)).collect(),
             gain: vec![Wire::new(gain_bits); ends],
-            drive_to_gain: Delay::new(
-                if layout.queues_drives() { 0 } else { gain_at(layout) },
-                1,
-                drive_bits,
-            ),
+            drive_to_gain: Delay::new(if by_gain { 0 } else { gain_at(layout) }, 1, drive_bits),
             share_to_gain: (1..ends)
                 .map(|_| Delay::new(gain_at(layout) - Share::LATENCY, 1, drive_bits))
                 .collect(),
             local: GainMultiplier::new(layout),
             global: Vec::from_iter(is_separate.then(|| GlobalScaler::new(layout, map, channel))),
-            drive_to_limit: Delay::new(to_limit, 1, drive_bits),
+            drive_to_limit: Delay::new(to_limit, 1, if by_gain { 1 } else { drive_bits }),
             unlimited: match is_separate {
                 true => Wire::new(GlobalScaler::width(layout)).signed(),
                 false => Wire::new(layout.scaled_bits()),
             },
             candidate: Reg::data(bits),
-            original: Reg::data(drive_bits),
+            original: Reg::data(drive_bits).only_if(!by_gain),
             too_low: flag.clone(),
             too_high: flag.clone(),
-            outside_range: flag.clone(),
+            outside_range: flag.clone().only_if(!by_gain),
             unchanged: flag,
             sources: Const::new(sources),
             levels: Const::new(levels),
             ends: Const::new(ends),
+            passes_by_gain: Const::flag(by_gain),
+            passes: Wire::default().only_if(by_gain),
+            unity: Const::new(layout.unity()),
         }
     }
 }
@@ -192,6 +197,16 @@ impl Logic for Subpixel {
         }
 
         self.drive_to_limit.early[0].next = self.drive_to_gain.late[0].val();
+        if self.passes_by_gain.val() {
+            self.passes.next = self.pass.val()
+                || self.drive.val() == 0
+                || self.drive.val() < self.lowest.val()
+                || self.drive.val() > self.highest.val();
+            self.drive_to_limit.early[0].next = self.passes.val().into();
+            if self.passes.val() {
+                self.local.gain.next = self.unity.val();
+            }
+        }
         self.original.next = self.drive_to_limit.late[0].val();
         self.candidate.next = self.unlimited.val();
         self.too_low.next = self.unlimited.val() < self.lowest.val();
@@ -200,7 +215,12 @@ impl Logic for Subpixel {
             || self.drive_to_limit.late[0].val() > self.highest.val();
         comment!("Black stays black, whatever the tables hold.");
         self.unchanged.next = self.pass.val() || self.drive_to_limit.late[0].val() == 0;
-        if self.unchanged.val() || self.outside_range.val() {
+        if self.passes_by_gain.val() {
+            self.unchanged.next = self.drive_to_limit.late[0].val().any();
+        }
+        if self.passes_by_gain.val() && self.unchanged.val() {
+            self.corrected.next = self.candidate.val();
+        } else if !self.passes_by_gain.val() && (self.unchanged.val() || self.outside_range.val()) {
             self.corrected.next = self.original.val();
         } else if self.too_high.val() {
             self.corrected.next = self.highest.val();

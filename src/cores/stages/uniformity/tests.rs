@@ -123,6 +123,12 @@ fn every_size_works_at_a_beat_on_every_clock() {
 
 /// Every input code of every pixel, through the circuit.
 #[test]
+fn a_codebook_of_one_level_bypasses_like_any_map() {
+    let bypass = "bypass_below = 9\nbypass_above = 400\nbypass_window = [3, 1, 6, 4]";
+    run_against_model(&scrambled(&plan(12, 6, 3, &format!("{}{bypass}", MAPS[4]))), 0.2);
+}
+
+#[test]
 fn black_stays_black_and_the_output_never_falls() {
     for map in MAPS {
         let more = "levels = [2, 30, 33, 200]\nglobal = 'separate'\ntarget = 'brightest'\n\
