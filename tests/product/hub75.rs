@@ -21,7 +21,7 @@ fn sim_shows_an_even_wall_with_more_greys_and_fainter_bars() {
     let pair = |key: &str| ["before", "after"].map(|side| number(&report[key][side]));
     let [before, after] = pair("rms_error_codes");
     assert!(before > 3.0 && after < 1.0, "{before} {after}");
-    assert!(pair("distinct_greys")[1] > 2.0 * pair("distinct_greys")[0]);
+    assert!(pair("distinct_greys")[0] < 200.0 && pair("distinct_greys")[1] >= 250.0);
     assert!(pair("camera_bars_percent")[1] < pair("camera_bars_percent")[0]);
     assert!(pair("current_a")[0] > 0.5 && pair("current_a")[1] <= 0.5);
     for name in ["target", "before", "after", "camera_after"] {
