@@ -129,8 +129,8 @@ fn table(path: &Path, [columns, rows]: [usize; 2], scan: usize) -> Result<Mappin
         cells.push(Vec::from_iter(values.into_iter().map(|value| value as usize)));
     }
     let (mut seats, mut taken) = (vec![None; columns * rows], vec![false; columns * rows]);
-    for row in 0..cells[0].len() {
-        let [x, y, line, position] = [0, 1, 2, 3].map(|column| cells[column][row]);
+    let cells_of = |row: usize| [0, 1, 2, 3].map(|column| cells[column][row]);
+    for (row, [x, y, line, position]) in (0..cells[0].len()).map(cells_of).enumerate() {
         if seats[y * columns + x].replace([line, position]).is_some() {
             return Err(file.error(row, format!("the pixel at x = {x}, y = {y} is listed twice")));
         } else if std::mem::replace(&mut taken[line * length + position], true) {
