@@ -21,12 +21,29 @@ fn sim_shows_an_even_wall_with_more_greys_and_fainter_bars() {
     let pair = |key: &str| ["before", "after"].map(|side| number(&report[key][side]));
     let [before, after] = pair("rms_error_codes");
     assert!(before > 3.0 && after < 1.0, "{before} {after}");
-    assert!(pair("distinct_greys")[1] > 2.0 * pair("distinct_greys")[0]);
+    assert!(pair("distinct_greys")[0] < 200.0 && pair("distinct_greys")[1] >= 250.0);
     assert!(pair("camera_bars_percent")[1] < pair("camera_bars_percent")[0]);
     assert!(pair("current_a")[0] > 0.5 && pair("current_a")[1] <= 0.5);
     for name in ["target", "before", "after", "camera_after"] {
         assert!(project.path(&format!("out/{name}.png")).exists());
     }
+}
+
+#[test]
+fn one_reading_for_each_module_is_enough() {
+    let project = wall(
+        "rotation = 90\n[control]\nbus = 'wishbone'\n[uniformity]\nmap = 'module'\n\
+        target = 'dimmest'\nmeasurements = [{ level = 255, file = 'modules.csv' }]",
+    );
+    project.write("modules.csv", "100,125\n200,160\n");
+    project.ok("calibrate panel.toml -o out");
+    let tables = project.json("out/tables.json");
+    let gains = tables["tables"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|table| table["name"] == "module_gain_red_0");
+    assert_eq!(gains.unwrap()["words"], serde_json::json!([26214, 20480, 32768, 16384]));
 }
 
 #[test]
