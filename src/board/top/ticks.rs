@@ -83,6 +83,7 @@ impl BoardPlan<'_> {
             port: if pins.len() > 1 { format!("{TICKS_PORT}[{index}]") } else { TICKS_PORT.into() },
             pin: pin.pin.clone(),
             pull_up: None,
+            is_pair: false,
         };
         pins.iter().enumerate().map(place).collect()
     }
