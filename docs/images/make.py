@@ -128,6 +128,7 @@ WIRE = "[input]\ninterface = 'parallel'\n[output]\ninterface = 'parallel'\nencod
 PICTURES: dict[str, Callable[[str, Path], None]] = {
     "gtkwave": gtkwave,
     "uniformity": flat_grey,
+    "lcd": partial(pair, "amlcd", [], ""),
     "crosstalk": partial(pair, "amoled", [], "_raised"),
     "crosstalk-wave": partial(
         waveform, tiny("amoled", 4, 3, "[crosstalk]\nsegment_ohms = 20000"), "2..27", STREAMS
