@@ -128,6 +128,7 @@ impl Row {
             ("monitor", "icebreaker"),
             ("monitor", "ulx3s"),
             ("hub75", "icebreaker"),
+            ("hub75-wall", "colorlight-5a-75b"),
         ] {
             rows.push(circuit(name, Design::OnBoard(preset(name), board), 1));
         }
