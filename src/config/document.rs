@@ -99,7 +99,8 @@ impl Document {
         for step in key.split(['.', '[', ']']).filter(|step| !step.is_empty()) {
             let found =
                 step.parse().map_or_else(|_| node.get(step), |at| node.items().get::<usize>(at));
-            let Some(found) = found else {
+            // An entry has either `file` or `files`, and errors name the first.
+            let Some(found) = found.or_else(|| node.get("files").filter(|_| step == "file")) else {
                 note = Some(format!("`{key}` is not set in this file, so it has its default"));
                 break;
             };

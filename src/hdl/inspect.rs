@@ -84,6 +84,8 @@ pub(crate) struct MemoryShape {
     pub(crate) width: usize,
     /// False for a ROM.
     pub(crate) writable: bool,
+    /// Writes go to the read address, and nothing is read while writing.
+    pub(crate) has_one_port: bool,
     /// The write port's clock, if it is not the memory's own.
     pub(crate) write_clock: Option<Clock>,
 }

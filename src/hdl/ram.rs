@@ -36,7 +36,6 @@ pub struct Ram {
     contents: Contents,
     _lane_width: u32,
     _style: RamStyle,
-    _has_one_port: bool,
     /// Allocated on the first clock, so that generating Verilog for a field store costs nothing.
     _words: Vec<i64>,
 }
@@ -58,11 +57,11 @@ impl Ram {
                 depth,
                 width: lanes * width as usize,
                 writable: true,
+                has_one_port: false,
                 write_clock: None,
             },
             _lane_width: width,
             _style: RamStyle::Automatic,
-            _has_one_port: false,
             contents: Contents::default(),
             _words: Vec::new(),
         }
@@ -99,7 +98,7 @@ impl Ram {
     /// Writes go to `read_address` too, and nothing is read while writing. Such a memory can be an
     /// iCE40 UltraPlus's single-port RAM.
     pub(crate) fn with_one_port(mut self) -> Self {
-        (self._has_one_port, self.write_address) = (true, Input::new(0));
+        (self.shape.has_one_port, self.write_address) = (true, Input::new(0));
         self
     }
 
@@ -128,8 +127,8 @@ impl Logic for Ram {
             let start = address.val() as usize * lanes;
             start..start + lanes
         };
-        let written = if self._has_one_port { &self.read_address } else { &self.write_address };
-        if reads && self.read.val() && !(writes && self._has_one_port) {
+        let written = if self.shape.has_one_port { &self.read_address } else { &self.write_address };
+        if reads && self.read.val() && !(writes && self.shape.has_one_port) {
             let collides = writes && written.val() == self.read_address.val();
             let word = self._words.get(span(&self.read_address)).filter(|_| !collides);
             for (lane, port) in self.read_data.iter_mut().enumerate() {
@@ -144,7 +143,7 @@ impl Logic for Ram {
     }
 
     fn hdl(&self) -> ast::Verilog {
-        let MemoryShape { depth, width, writable, write_clock } = self.shape;
+        let MemoryShape { depth, width, writable, write_clock, .. } = self.shape;
         let kind = if writable { "RAM" } else { "ROM" };
         // Vivado has no `registers` for a ROM. Yosys reads the first style that it knows, and would
         // take `distributed` to forbid gates.
@@ -154,7 +153,7 @@ impl Logic for Ram {
             (RamStyle::Logic, false) => ", rom_block = \"logic\", rom_style = \"distributed\"",
         };
         let ports =
-            if self._has_one_port { format!(", {}", Self::ONE_PORT) } else { String::new() };
+            if self.shape.has_one_port { format!(", {}", Self::ONE_PORT) } else { String::new() };
         let read_clock = Clock::current().name;
         let write_clock = write_clock.map_or(read_clock, |clock| clock.name);
         let mut text = format!(
@@ -164,7 +163,7 @@ impl Logic for Ram {
             width - 1,
             depth.max(2) - 1,
         );
-        if self._has_one_port {
+        if self.shape.has_one_port {
             text += "    if (write) words[read_address] <= write_data;\n    else";
         } else if writable {
             text += "    if (write) words[write_address] <= write_data;\n";
@@ -172,7 +171,7 @@ impl Logic for Ram {
         if write_clock != read_clock {
             text += &format!("  end\n\n  always @(posedge {read_clock}) begin\n");
         }
-        text += if self._has_one_port { " " } else { "    " };
+        text += if self.shape.has_one_port { " " } else { "    " };
         text += "if (read) read_data <= words[read_address];\n  end\n";
         ast::Verilog::Custom(text)
     }

@@ -53,6 +53,7 @@ pub(super) struct Register {
 
 pub(super) struct Memory {
     pub(super) depth: usize,
+    pub(super) has_one_port: bool,
     pub(super) contents: Rc<[i64]>,
     pub(super) read_clock: usize,
     pub(super) write_clock: usize,
@@ -144,6 +145,7 @@ impl Graph {
                 let ports = builder.memory_ports(instance, entries.len());
                 builder.graph.memories.push(Memory {
                     depth: memory.depth,
+                    has_one_port: memory.has_one_port,
                     contents: module.contents.clone(),
                     read_clock,
                     write_clock: memory

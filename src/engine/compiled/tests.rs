@@ -30,8 +30,9 @@ fn waveform(block: Box<dyn AsBlock>, is_compiled: bool) -> String {
 
 #[test]
 fn every_signal_is_that_of_the_structs_with_undefined_words_and_two_clocks() {
-    let blocks: [fn() -> Box<dyn AsBlock>; 3] = [
+    let blocks: [fn() -> Box<dyn AsBlock>; 4] = [
         || Box::new(Ram::new(5, 2, 7).preloaded(&[1, 100]).signed()),
+        || Box::new(Ram::new(6, 2, 7).with_one_port()),
         || Box::new(AsyncFifo::new("far", "aclk", 4, 2, 5, 1)),
         || Box::new(AsyncFifo::new("aclk", "far", 8, 1, 9, 0)),
     ];

@@ -115,7 +115,11 @@ impl EncodePlan {
                 let rise = (value(index + 1) - value(index)).clamp(0, mask(self.rise_bits()));
                 value(index) | rise << self.value_bits()
             };
-            (0..(self.octaves as usize + 2) << self.mantissa_bits).map(entry).collect()
+            let entries = (self.octaves as usize + 2) << self.mantissa_bits;
+            let mut table = Vec::from_iter((0..entries).map(entry));
+            // Yosys would fold a long table of another length, and put a slow multiplexer after it.
+            table.resize(if entries > 512 { entries.next_power_of_two() } else { entries }, 0);
+            table
         };
         Self { tables: (0..self.format.channels).map(table).collect(), ..self }
     }
