@@ -3,8 +3,7 @@
 
     make.py [NAME...]
 
-Needs Pillow. `hub75` and `hub75-camera` also need Verilator, and `gtkwave` needs GTKWave, xvfb-run
-and ImageMagick. PANELDRIVE names the program.
+Needs Pillow. `gtkwave` also needs GTKWave, xvfb-run and ImageMagick. PANELDRIVE names the program.
 """
 
 import html
@@ -201,15 +200,15 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         greys=[[40] * 4] * 2,
         base="d",
     ),
-    "hub75": partial(pair, "hub75", ["--engine", "verilator"], "{}.png"),
-    "hub75-camera": partial(pair, "hub75", ["--engine", "verilator"], "camera_{}.png"),
+    "hub75": partial(pair, "hub75", [], "{}.png"),
+    "hub75-camera": partial(pair, "hub75", [], "camera_{}.png"),
     "hub75-wave": partial(
         waveform,
         HUB75,
         "138..326",
         "frame_start hub75_rgb[0] hub75_clk hub75_lat hub75_oe_n hub75_addr[0]",
         greys=[[255, 0, 150, 255], [0, 220, 255, 100]] * 2,
-        flags=["--engine", "rust", "--frames", "2"],
+        flags=["--frames", "2"],
     ),
     "pwm-wave": partial(
         waveform,

@@ -127,7 +127,8 @@ impl Logic for Ram {
             let start = address.val() as usize * lanes;
             start..start + lanes
         };
-        let written = if self.shape.has_one_port { &self.read_address } else { &self.write_address };
+        let written =
+            if self.shape.has_one_port { &self.read_address } else { &self.write_address };
         if reads && self.read.val() && !(writes && self.shape.has_one_port) {
             let collides = writes && written.val() == self.read_address.val();
             let word = self._words.get(span(&self.read_address)).filter(|_| !collides);

@@ -142,11 +142,13 @@ impl CompiledEngine {
             if awake[bit / WORD] >> (bit % WORD) & 1 == 0 {
                 continue;
             }
-            let Memory { depth, has_one_port, read_clock, write_clock, ports, ref data, .. } = *memory;
+            let Memory { depth, has_one_port, read_clock, write_clock, ports, ref data, .. } =
+                *memory;
             let (read_at, write_at) = (words[ports + 1] as usize, words[ports + 3] as usize);
             let write_at = if has_one_port { read_at } else { write_at };
             let writes = edges >> write_clock & 1 != 0 && words[ports + 2] != 0;
-            let reads = edges >> read_clock & 1 != 0 && words[ports] != 0 && !(writes && has_one_port);
+            let reads =
+                edges >> read_clock & 1 != 0 && words[ports] != 0 && !(writes && has_one_port);
             if (reads || writes) && stored.is_empty() {
                 *stored = memory.contents.to_vec();
                 stored.resize(depth * data.len(), GARBAGE);
