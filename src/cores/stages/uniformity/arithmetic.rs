@@ -103,6 +103,10 @@ impl Logic for Interpolator {
         comment!("The gain at a point between two corners of a block.");
         self.difference.next = self.odd.val() - self.even.val();
         self.held_distance.next = self.distance.val();
+        comment!("No effect on the result. It keeps synthesis from sharing one distant register.");
+        if self.odd.val() == self.even.val() {
+            self.held_distance.next = 0;
+        }
         self.held_even.next = self.even.val();
         self.product.next = self.difference.val() * self.held_distance.val();
         self.base.next = self.held_even.val();
