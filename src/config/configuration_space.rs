@@ -70,6 +70,7 @@ fn draw(seed: u64) -> (Keys, usize) {
     }
     if random.gen_bool(0.2) {
         let side = ["panel.columns", "panel.rows"].choose(&mut random).unwrap();
+        let side = if kind == "hub75" { &"panel.columns" } else { side };
         keys.insert((*side).into(), [63, 130, 256].choose(&mut random).unwrap().to_string());
     }
     let mut refusals = 0;
