@@ -191,7 +191,7 @@ fn too_much_memory_and_too_many_pins_are_refused_at_once() {
 #[ignore = "needs yosys and nextpnr-ice40"]
 fn too_many_multipliers_are_refused_before_routing() {
     let project =
-        tiny("[input]\npixels_per_clock = 4\n[output]\nbits = 14\n[crosstalk]\nsegment_ohms = 900");
+        tiny("[input]\npixels_per_clock = 2\n[output]\nbits = 14\n[crosstalk]\nsegment_ohms = 900");
     let printed = project.exits(2, "synth panel.toml --device ice40-up5k -o out");
     assert!(printed.contains("has 8") && printed.contains("fewer pixels a clock"), "{printed}");
 }

@@ -36,6 +36,8 @@ fn the_preset_evens_out_a_panel_that_it_calls_synthetic() {
     let report = project.json("out/report.json");
     assert_eq!(report["synthetic_panel"], true);
     let in_full = project.read("panel.toml").replace("map = \"codebook\"", "map = \"pixel\"");
+    let in_full = in_full.replace("\"gamma\"", "\"linear\"").replace("dither =", "# dither =");
+    let in_full = in_full.replace("bits = 8\n# dither", "bits = 16\n# dither");
     project.write("full.toml", in_full.replace("map_bits = 8", ""));
     project.ok("calibrate full.toml -o full");
     let full = project.json("full/report.json");

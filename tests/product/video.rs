@@ -163,7 +163,7 @@ fn led_and_passive_panels_take_parallel_video_and_the_dither() {
         ));
         project.ok("sim panel.toml");
         project.ok("gen panel.toml -o rtl --bench-clocks 100");
-        let modules = project.shell("ls rtl/rtl");
+        let modules = project.shell("ls rtl");
         assert!(modules.contains("dither"), "{modules}");
     }
 }
