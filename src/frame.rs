@@ -21,9 +21,12 @@ impl Frame {
         channels: usize,
         mut code: impl FnMut(usize, usize, usize) -> u16,
     ) -> Self {
-        let codes = (0..columns * rows * channels)
-            .map(|i| code(i / channels % columns, i / channels / columns, i % channels))
-            .collect();
+        let mut codes = Vec::with_capacity(columns * rows * channels);
+        for row in 0..rows {
+            for column in 0..columns {
+                (0..channels).for_each(|channel| codes.push(code(column, row, channel)));
+            }
+        }
         Self { columns, rows, channels, codes }
     }
 
@@ -43,19 +46,20 @@ impl Frame {
     }
 
     /// The code of one subpixel.
+    #[inline]
     pub fn code(&self, column: usize, row: usize, channel: usize) -> u16 {
         self.row(row)[column * self.channels + channel]
     }
 
     /// One row's codes, by electrode.
+    #[inline]
     pub fn row(&self, row: usize) -> &[u16] {
         &self.codes[row * self.electrodes()..][..self.electrodes()]
     }
 
     /// The frame with every code replaced by `code(channel, old_code)`.
     pub fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
-        Self::from_fn(self.columns, self.rows, self.channels, |column, row, channel| {
-            code(channel, self.code(column, row, channel))
-        })
+        let codes = self.codes.iter().zip((0..self.channels).cycle());
+        Self { codes: codes.map(|(old, channel)| code(channel, *old)).collect(), ..*self }
     }
 }

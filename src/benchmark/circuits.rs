@@ -2,7 +2,7 @@
 
 use super::rows::{Bank, Subject, bare};
 use crate::board::Area;
-use crate::board::flow::{Project, Shortage, Silicon};
+use crate::board::flow::{Project, Shortage, Silicon, Timing};
 use crate::{Error, Result, tool};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,9 @@ pub(super) struct CircuitResult {
     pub(super) clock_mhz: f64,
     /// For seeds 1, 2 and so on. Empty if there was no router.
     pub(super) fmax_mhz: Vec<f64>,
+    /// The seeds whose result is that of the second placer.
+    #[serde(default)]
+    pub(super) retried: Vec<u32>,
     /// The two ends of each seed's slowest path.
     pub(super) critical_paths: Vec<String>,
     pub(super) tools: Vec<String>,
@@ -54,7 +57,7 @@ pub(super) fn fingerprint_of(subject: &Subject) -> Result<Option<u32>> {
     Ok(match subject {
         Subject::Circuit { design, .. } => Some(fingerprint(&design.project()?)),
         Subject::PerColumn(columns) => Some(fingerprint(&bank(columns, COLUMNS[0])?)),
-        Subject::Engines(_) | Subject::Command(..) => None,
+        Subject::Engines(_) | Subject::SideBySide(_) | Subject::Command(..) => None,
     })
 }
 
@@ -70,6 +73,7 @@ pub(super) fn measure(project: &Project, seeds: u32) -> Result<CircuitResult> {
         silicon: synthesis.silicon,
         clock_mhz: project.clock_mhz,
         fmax_mhz: timings.iter().map(|timing| timing.fmax_mhz).collect(),
+        retried: timings.iter().filter_map(Timing::retried_seed).collect(),
         critical_paths: timings.iter().map(|timing| timing.ends().unwrap_or_default()).collect(),
         tools: [synthesis.tool].into_iter().chain(router).collect(),
         fingerprint: fingerprint(project),

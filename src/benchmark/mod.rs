@@ -16,7 +16,7 @@ use circuits::{CircuitResult, PerColumn};
 pub(crate) use rows::Row;
 use rows::Subject;
 use serde::{Deserialize, Serialize};
-use speed::{CommandCost, EngineRates};
+use speed::{CommandCost, EngineRates, SideBySide};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -32,6 +32,7 @@ enum Finding {
     Circuit(CircuitResult),
     PerColumn(PerColumn),
     Engines(EngineRates),
+    SideBySide(SideBySide),
     Command(CommandCost),
 }
 
@@ -77,6 +78,7 @@ impl Docs<'_> {
             }
             Subject::PerColumn(bank) => Finding::PerColumn(circuits::per_column(bank)?),
             Subject::Engines(config) => Finding::Engines(speed::engines(config)?),
+            Subject::SideBySide(config) => Finding::SideBySide(speed::side_by_side(config)?),
             Subject::Command(command, config) => Finding::Command(speed::command(command, config)?),
         };
         let mut results = self.results()?;

@@ -28,6 +28,8 @@ pub(super) enum Subject {
     PerColumn(Bank),
     /// Clocks a second in each engine, for this configuration.
     Engines(String),
+    /// The time of a whole `sim` with and without Verilator, for this configuration.
+    SideBySide(String),
     /// Time and memory of this command, on this configuration.
     Command(&'static str, String),
 }
@@ -97,10 +99,9 @@ impl Row {
     pub(crate) fn all() -> Vec<Self> {
         let reference = |device| Design::Block(|| Box::new(Reference::default()), device, 148.5);
         let mut rows = vec![circuit("reference", reference(MAIN_DEVICE), 3)];
-        rows.extend(PRESETS.iter().map(|(name, text)| {
-            let is_tight = name.contains("1080p") || ["amoled-4k", "amlcd"].contains(name);
-            circuit(name, Design::Core(text.to_string(), MAIN_DEVICE), if is_tight { 3 } else { 1 })
-        }));
+        for (name, text) in PRESETS {
+            rows.push(circuit(name, Design::Core(text.to_string(), MAIN_DEVICE), 3));
+        }
         rows.push(circuit("reference", reference("ecp5-85f-6"), 1));
         for device in ["ice40-up5k", "xc7a35t", "asic-osu018"] {
             rows.push(circuit("amoled", Design::Core(preset("amoled"), device), 1));
@@ -136,14 +137,18 @@ impl Row {
         for name in ["amoled", "pmoled", "amlcd"] {
             rows.push(row(name, "engines", Subject::Engines(preset(name))));
         }
+        for name in ["amoled-1080p", "pmoled-scan", "pmoled-mla", "amlcd"] {
+            rows.push(row(name, "verilator", Subject::SideBySide(preset(name))));
+        }
         rows.push(row("amoled-4k", "gen", Subject::Command("gen", preset("amoled-4k"))));
-        for (columns, lines) in [("320", "240"), ("1024", "750")] {
-            let config = edited("amoled-1080p", &[("columns", columns), ("rows", lines)]);
-            rows.push(row(
-                &format!("amoled-{columns}x{lines}"),
-                "sim",
-                Subject::Command("sim", config),
-            ));
+        for (name, preset, columns, lines) in [
+            ("amoled", "amoled-1080p", "320", "240"),
+            ("amoled", "amoled-1080p", "1024", "750"),
+            ("amlcd", "amlcd", "320", "240"),
+        ] {
+            let config = edited(preset, &[("columns", columns), ("rows", lines)]);
+            let name = format!("{name}-{columns}x{lines}");
+            rows.push(row(&name, "sim", Subject::Command("sim", config)));
         }
         rows
     }

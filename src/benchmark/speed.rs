@@ -7,6 +7,7 @@ use crate::pipeline::Controller;
 use crate::sim::{Rig, test_card};
 use crate::{Error, Result, tool};
 use serde::{Deserialize, Serialize};
+use std::path::Path;
 use std::process::Command;
 
 /// Icarus replays this many clocks: enough to load a small panel's frame and begin to show it.
@@ -30,6 +31,15 @@ pub(super) struct CommandCost {
     pub(super) pixels: usize,
     pub(super) seconds: f64,
     pub(super) megabytes: f64,
+    pub(super) machine: String,
+}
+
+/// Processor seconds of one whole `sim` command in each engine.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct SideBySide {
+    pub(super) compiled: f64,
+    pub(super) verilator_first: f64,
+    pub(super) verilator_cached: f64,
     pub(super) machine: String,
 }
 
@@ -87,15 +97,33 @@ pub(super) fn engines(config: &str) -> Result<EngineRates> {
     })
 }
 
+/// The seconds and megabytes of this program on `config`, in `folder`, which also holds its cache.
+fn cost(folder: &Path, config: &str, arguments: &[&str]) -> Result<(f64, f64)> {
+    tool::write(&folder.join("panel.toml"), config)?;
+    let program = std::env::current_exe().map_err(|cause| Error::failed(cause.to_string()))?;
+    let mut program = Command::new(program);
+    program.current_dir(folder).args(arguments).args(["panel.toml", "-o", "out"]);
+    program.env("PANELDRIVE_CACHE", folder.join("cache"));
+    let mut megabytes = 0.0;
+    let seconds = timed(|| peak_megabytes(&mut program).map(|peak| megabytes = peak))?;
+    Ok((seconds, megabytes))
+}
+
 /// Runs this program's `command` on `config`.
 pub(super) fn command(command: &str, config: &str) -> Result<CommandCost> {
     let format = Config::parse(config)?.controller().common.format;
-    let work = tool::scratch()?;
-    tool::write(&work.path().join("panel.toml"), config)?;
-    let program = std::env::current_exe().map_err(|cause| Error::failed(cause.to_string()))?;
-    let mut program = Command::new(program);
-    program.current_dir(work.path()).args([command, "panel.toml", "-o", "out"]);
-    let mut megabytes = 0.0;
-    let seconds = timed(|| peak_megabytes(&mut program).map(|peak| megabytes = peak))?;
+    let (seconds, megabytes) = cost(tool::scratch()?.path(), config, &[command])?;
     Ok(CommandCost { pixels: format.columns * format.rows, seconds, megabytes, machine: machine() })
+}
+
+pub(super) fn side_by_side(config: &str) -> Result<SideBySide> {
+    let work = tool::scratch()?;
+    let seconds =
+        |engine| cost(work.path(), config, &["sim", "--engine", engine]).map(|cost| cost.0);
+    Ok(SideBySide {
+        compiled: seconds("compiled")?,
+        verilator_first: seconds("verilator")?,
+        verilator_cached: seconds("verilator")?,
+        machine: machine(),
+    })
 }

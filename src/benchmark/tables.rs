@@ -9,16 +9,21 @@ const END: &str = "<!-- end -->";
 /// A table's marker, its heads after the first two, and the cells that a finding gives it.
 type Table = (&'static str, &'static str, fn(&Finding) -> Option<Vec<String>>);
 
-const TABLES: [Table; 6] = [
+const TABLES: [Table; 7] = [
     (
         "circuits",
-        "Design | On | LUTs | FFs | DSPs | RAMs | Clock, MHz | Fmax, MHz | Seeds",
+        "Design | On | LUTs | FFs | DSPs | RAMs | Clock, MHz | Fmax, MHz | Each seed",
         circuit,
     ),
     ("paths", "Design | On | Critical path of the median seed", path),
     ("silicon", "Design | On | Cells | FFs | mm² | Macros | kbit in macros | Fmax, MHz", silicon),
     ("columns", "Design | On | LUTs a column | FFs a column", column),
     ("engines", "Preset | Row | Compiled | Rust | Verilator | Icarus", engines),
+    (
+        "sims",
+        "Preset | Against | Compiled | Verilator, first run | Verilator, cached | Compiled ÷ cached",
+        side_by_side,
+    ),
     ("commands", "Design | Command | Pixels | Seconds | MB", command),
 ];
 
@@ -37,11 +42,10 @@ fn circuit(finding: &Finding) -> Option<Vec<String>> {
     let Finding::Circuit(result @ CircuitResult { area, silicon: None, .. }) = finding else {
         return None;
     };
-    let each: Vec<_> = result.fmax_mhz.iter().map(|mhz| format!("{mhz:.1}")).collect();
-    let spread = if each.len() > 1 { format!(": {}", each.join(", ")) } else { String::new() };
+    let mark = |seed| if result.retried.contains(&seed) { "†" } else { "" };
+    let each = (1..).zip(&result.fmax_mhz).map(|(seed, mhz)| format!("{mhz:.1}{}", mark(seed)));
     let counts = [area.luts, area.ffs, area.dsps, area.brams].map(|count| count.to_string());
-    let rates =
-        [format!("{:.1}", result.clock_mhz), fmax(result), format!("{}{spread}", each.len())];
+    let rates = [format!("{:.1}", result.clock_mhz), fmax(result), Vec::from_iter(each).join(", ")];
     Some(counts.into_iter().chain(rates).collect())
 }
 
@@ -74,6 +78,12 @@ fn engines(finding: &Finding) -> Option<Vec<String>> {
     Some(rates.map(|hz| format!("{:.1}", hz / 1e3)).into())
 }
 
+fn side_by_side(finding: &Finding) -> Option<Vec<String>> {
+    let Finding::SideBySide(times) = finding else { return None };
+    let (ours, cached) = (times.compiled, times.verilator_cached);
+    Some([ours, times.verilator_first, cached, ours / cached].map(|n| format!("{n:.2}")).into())
+}
+
 fn command(finding: &Finding) -> Option<Vec<String>> {
     let Finding::Command(cost) = finding else { return None };
     Some(vec![
@@ -89,6 +99,7 @@ fn means(finding: &Finding) -> Vec<&str> {
         Finding::Circuit(result) => result.tools.iter().map(String::as_str).collect(),
         Finding::PerColumn(result) => vec![&result.tool],
         Finding::Engines(rates) => vec![&rates.machine],
+        Finding::SideBySide(times) => vec![&times.machine],
         Finding::Command(cost) => vec![&cost.machine],
     }
 }

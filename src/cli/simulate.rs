@@ -84,7 +84,7 @@ pub(super) fn run(arguments: &Arguments, config: &Config) -> Result<()> {
 
     let colour = if format.channels == 1 { "monochrome" } else { "RGB" };
     let mut report = Report::new(format!(
-        "Simulation of {}, for a {}×{} {colour} {} panel",
+        "Simulation of {}: {}×{} {colour} {} panel",
         common.name,
         format.columns,
         format.rows,

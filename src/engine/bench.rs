@@ -88,7 +88,7 @@ impl<B: AsBlock + ?Sized> Bench<B> {
         let mut start = Vec::new();
         crate::hdl::sample((*self.rust.block).as_block(), &mut start);
         let shows_all = self.waveform.is_some();
-        self.compiled = CompiledEngine::new(&self.rust.netlist, &start, self.pins.len(), shows_all);
+        self.compiled = CompiledEngine::new(&self.rust.netlist, &start, shows_all);
         self.compiled.is_some()
     }
 

@@ -80,7 +80,9 @@ pub(crate) struct Panel {
     clock_s: f64,
     amperes_per_reference: f64,
     column_v: Vec<f64>,
-    row_drop_v: Vec<f64>,
+    /// For each electrode: the current of its source, and the selected row's voltage there.
+    sources: Vec<f64>,
+    row_v: Vec<f64>,
     levels: Vec<i64>,
     /// The sum of the rows' squared shares: the part of a column's current that a mean lit pixel
     /// carries. 0 if no row is selected.
@@ -106,7 +108,8 @@ impl Panel {
             clock_s,
             amperes_per_reference: device.peak_current_ua * 1e-6 / white_reference as f64,
             column_v: vec![0.0; electrodes],
-            row_drop_v: vec![0.0; columns],
+            sources: vec![0.0; electrodes],
+            row_v: vec![0.0; electrodes],
             levels: vec![0; rows],
             concentration: 0.0,
             column_coulombs: vec![0.0; electrodes],
@@ -134,23 +137,24 @@ impl Panel {
         self.column_coulombs.fill(0.0);
     }
 
-    /// The row's voltage at each pixel, from the currents of the sources that are on.
+    /// The row's voltage at each electrode, from the currents of the sources that are on.
     fn solve_row(&mut self, pins: &Pins) {
-        let mut beyond = 0;
-        for (drop, on) in self.row_drop_v.iter_mut().zip(pins.on.chunks(self.channels)).rev() {
-            beyond += on.iter().zip(&pins.references).map(|(&on, r)| on as i64 * r).sum::<i64>();
-            *drop = beyond as f64;
+        let references = pins.references.iter().cycle();
+        for ((source, &on), reference) in self.sources.iter_mut().zip(&pins.on).zip(references) {
+            *source = (i64::from(on) * reference) as f64 * self.amperes_per_reference;
         }
-        let volts = self.amperes_per_reference * self.concentration * self.device.row_segment_ohms;
-        let mut so_far = 0.0;
-        for drop in &mut self.row_drop_v {
-            so_far += *drop * volts;
-            *drop = so_far;
+        let ohms = self.concentration * self.device.row_segment_ohms;
+        let (mut beyond, mut so_far) = (self.sources.iter().sum::<f64>(), 0.0);
+        let pixels = self.row_v.chunks_mut(self.channels).zip(self.sources.chunks(self.channels));
+        for (row_v, sources) in pixels {
+            so_far += beyond * ohms;
+            row_v.fill(so_far);
+            beyond -= sources.iter().sum::<f64>();
         }
     }
 
-    /// Advances a clock, by a backward Euler step of each column.
-    pub(crate) fn clock(&mut self, pins: &Pins) {
+    /// Advances this many `clocks` with the same pins, each by a backward Euler step of every column.
+    pub(crate) fn run(&mut self, pins: &Pins, clocks: usize) {
         if pins.levels != self.levels {
             self.credit_rows();
             self.levels.clone_from(&pins.levels);
@@ -165,33 +169,35 @@ impl Panel {
             self.device.peak_current_ua * 1e-6 / (oled_peak_v - oled_threshold_v).powi(2);
         let curvature = if self.concentration > 0.0 { one_oled / self.concentration } else { 0.0 };
 
-        for (electrode, volts) in self.column_v.iter_mut().enumerate() {
-            if pins.discharge[electrode] {
-                self.energy.capacitive += supply_v * farads * std::mem::take(volts);
-                continue;
+        let mut energy = self.energy;
+        for _ in 0..if pins.discharge.contains(&false) { clocks } else { 1 } {
+            for (electrode, volts) in self.column_v.iter_mut().enumerate() {
+                if pins.discharge[electrode] {
+                    energy.capacitive += supply_v * farads * std::mem::take(volts);
+                    continue;
+                }
+                let (source, row_v) = (self.sources[electrode], self.row_v[electrode]);
+                if pins.precharge[electrode] {
+                    let working =
+                        oled_threshold_v + (source * self.concentration / one_oled).sqrt();
+                    *volts = volts.max((self.device.precharge_fraction * working).min(supply_v));
+                }
+                let knee = row_v + oled_threshold_v;
+                let excess = source + siemens * (*volts - knee);
+                let above = if excess > 0.0 {
+                    2.0 * excess / (siemens + (siemens * siemens + 4.0 * curvature * excess).sqrt())
+                } else {
+                    excess / siemens
+                };
+                *volts = (knee + above).min(supply_v);
+                let coulombs = curvature * (*volts - knee).max(0.0).powi(2) * self.clock_s;
+                self.column_coulombs[electrode] += coulombs;
+                energy.oled += coulombs * (*volts - row_v);
+                energy.resistive += coulombs * row_v;
+                energy.compliance += coulombs * (supply_v - *volts);
             }
-            let reference = pins.references[electrode % self.channels];
-            let source =
-                (pins.on[electrode] as i64 * reference) as f64 * self.amperes_per_reference;
-            if pins.precharge[electrode] {
-                let working = oled_threshold_v + (source * self.concentration / one_oled).sqrt();
-                *volts = volts.max((self.device.precharge_fraction * working).min(supply_v));
-            }
-            let row_v = self.row_drop_v[electrode / self.channels];
-            let knee = row_v + oled_threshold_v;
-            let excess = source + siemens * (*volts - knee);
-            let above = if excess > 0.0 {
-                2.0 * excess / (siemens + (siemens * siemens + 4.0 * curvature * excess).sqrt())
-            } else {
-                excess / siemens
-            };
-            *volts = (knee + above).min(supply_v);
-            let coulombs = curvature * (*volts - knee).max(0.0).powi(2) * self.clock_s;
-            self.column_coulombs[electrode] += coulombs;
-            self.energy.oled += coulombs * (*volts - row_v);
-            self.energy.resistive += coulombs * row_v;
-            self.energy.compliance += coulombs * (supply_v - *volts);
         }
+        self.energy = energy;
     }
 }
 
@@ -204,14 +210,15 @@ mod tests {
     /// Drives every column for `clocks` from the discharged state, then grounds it.
     fn pulse(device: Device, columns: usize, levels: &[i64], clocks: usize) -> (Vec<f64>, Energy) {
         let mut panel = Panel::new(device, (columns, levels.len(), 1), 1, CLOCK_S);
-        for clock in 0..=clocks {
-            panel.clock(&Pins {
+        for (clock, length) in [(0, 1), (1, clocks - 1), (clocks, 1)] {
+            let pins = Pins {
                 levels: levels.to_vec(),
                 references: vec![1],
                 on: vec![clock < clocks; columns],
                 discharge: vec![clock == clocks; columns],
                 precharge: vec![clock == 0; columns],
-            });
+            };
+            panel.run(&pins, length);
         }
         panel.take()
     }

@@ -26,14 +26,17 @@ impl Controller {
 
     /// What reaches the stage of this type for a first frame.
     pub(crate) fn before_stage<S: Stage>(&self, frame: &Frame) -> Frame {
-        let count = self.stages.iter().take_while(|stage| downcast::<S>(stage).is_none()).count();
-        through(&self.stages[..count], frame, History::default())
+        through(&self.stages[..self.stages_before::<S>()], frame, History::default())
+    }
+
+    /// All of them, if none is of this type.
+    fn stages_before<S: Stage>(&self) -> usize {
+        self.stages.iter().take_while(|stage| downcast::<S>(stage).is_none()).count()
     }
 
     /// `frame` as linear drive with every correction, before it is coded or dithered.
     pub(crate) fn corrected(&self, frame: &Frame, before: Option<&Frame>) -> Frame {
-        let last = [self.stage::<EncodePlan>().is_some(), self.stage::<DitherPlan>().is_some()];
-        let count = self.stages.len() - last.iter().filter(|is_there| **is_there).count();
+        let count = self.stages_before::<EncodePlan>().min(self.stages_before::<DitherPlan>());
         through(&self.stages[..count], frame, History { frames: before.is_some().into(), before })
     }
 
@@ -43,21 +46,31 @@ impl Controller {
         let coded = encode.map_or_else(|| drive.clone(), |encode| encode.apply(drive));
         let white = self.stage::<GammaPlan>().map_or(1, GammaPlan::white) as f64;
         let step = f64::from(1 << dither.map_or(0, |dither| dither.fraction_bits)) / white;
-        let frames = dither.map_or(1, DitherPlan::period);
-        let mut levels = vec![0.0; drive.codes.len()];
-        for number in 0..frames {
-            let dithered = dither.map(|dither| dither.apply(&coded, number));
-            let codes = dithered.as_ref().unwrap_or(&coded).codes.iter();
-            for ((level, &code), channel) in
-                levels.iter_mut().zip(codes).zip((0..drive.channels).cycle())
-            {
-                let once = encode.map_or(f64::from(code) * step, |encode| {
-                    encode.response.lights[channel][usize::from(code)] / encode.response.white_level
-                });
-                *level += once / frames as f64;
-            }
+        let level = |channel: usize, code: u16| {
+            encode.map_or(f64::from(code) * step, |encode| {
+                encode.response.lights[channel][usize::from(code)] / encode.response.white_level
+            })
+        };
+        let each = |frame: &Frame, level: &dyn Fn(usize, u16) -> f64| {
+            let codes = frame.codes.iter().zip((0..frame.channels).cycle());
+            Vec::from_iter(codes.map(|(code, channel)| level(channel, *code)))
+        };
+        let Some(dither) = dither.filter(|dither| dither.is_temporal) else {
+            let dithered = dither.map(|dither| dither.apply(&coded, 0));
+            return each(dithered.as_ref().unwrap_or(&coded), &level);
+        };
+        // Every pixel meets every threshold in turn, so its mean depends on its code alone.
+        let codes = coded.codes.iter().max().map_or(0, |largest| usize::from(*largest) + 1);
+        let ramp = Frame::from_fn(codes, 1, drive.channels, |code, _, _| code as u16);
+        let mut means = vec![0.0; ramp.codes.len()];
+        for number in 0..dither.period() {
+            let once = each(&dither.apply(&ramp, number), &level);
+            means
+                .iter_mut()
+                .zip(once)
+                .for_each(|(mean, once)| *mean += once / dither.period() as f64);
         }
-        levels
+        each(&coded, &|channel, code| means[usize::from(code) * drive.channels + channel])
     }
 
     /// For each channel, the mean of [`Controller::levels`] on a flat field of each of the input's

@@ -1,6 +1,7 @@
 //! Pictures in a report.
 
 use base64::Engine;
+use rayon::prelude::*;
 
 use crate::cores::transfer::Transfer;
 use crate::formats::output::OutputFolder;
@@ -86,13 +87,13 @@ pub(super) fn block(
 }
 
 /// Linear light (1.0 is white), one value per code of `like`, as `bits`-bit codes of that gamma.
-pub(crate) fn gamma_coded<T: Copy + Into<f64>>(
+pub(crate) fn gamma_coded<T: Copy + Sync + Into<f64>>(
     light: &[T],
     like: &Frame,
     gamma: Transfer,
     bits: usize,
 ) -> Frame {
     let white = f64::from((1u32 << bits) - 1);
-    let code = |&light: &T| (gamma.signal(light.into().clamp(0.0, 1.0)) * white).round() as u16;
-    Frame { codes: light.iter().map(code).collect(), ..*like }
+    let code = |&light: &T| (gamma.signal(light.into().clamp(0.0, 1.0)) * white + 0.5) as u16;
+    Frame { codes: light.par_iter().map(code).collect(), ..*like }
 }

@@ -69,6 +69,11 @@ impl Timing {
         self.placement.map(note).unwrap_or_default()
     }
 
+    /// The seed, if nextpnr's usual placer missed the clock and another did better.
+    pub(crate) fn retried_seed(&self) -> Option<u32> {
+        self.placement.filter(|(_, placer)| *placer != nextpnr::USUAL_PLACER).map(|(seed, _)| seed)
+    }
+
     /// The two ends of the critical path.
     pub(crate) fn ends(&self) -> Option<String> {
         Some(format!("{} → {}", self.path.first()?.signal, self.path.last()?.signal))

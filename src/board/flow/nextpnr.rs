@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(super) const LOG: &str = "nextpnr.log";
+pub(super) const USUAL_PLACER: &str = "heap";
 const STATIC_LOG: &str = "nextpnr-static.log";
 const REPORT: &str = "nextpnr.json";
 /// The routed design as text, from which the packer makes the bitstream.
@@ -50,7 +51,7 @@ pub(super) fn route(
     folder: &Path,
     seed: u32,
 ) -> Result<Timing> {
-    let first = attempt(project, netlist, folder, (seed, "heap"), LOG)?;
+    let first = attempt(project, netlist, folder, (seed, USUAL_PLACER), LOG)?;
     if first.fmax_mhz >= project.clock_mhz || project.device.family != Family::Ecp5 {
         return Ok(first);
     }

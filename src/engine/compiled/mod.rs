@@ -1,17 +1,20 @@
 //! Compiles a netlist to machine code in this process, and clocks that.
 //!
 //! ```text
-//! netlist ─► graph ─► tasks ─► code
+//! netlist ─► flatten, lanes ─► graph ─► tasks ─► writer ─► code
 //! ```
 //!
-//! An edge runs the wires' tasks, then those of the registers and the memories, and then gives the
-//! registers their values. A task sleeps until a word that it reads changes.
+//! An edge runs the wires' tasks, then those of the registers and the memories, and then gives
+//! registers the values that had to wait. A task sleeps until a word that it reads changes.
 
 mod code;
+mod flatten;
 mod graph;
+mod lanes;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod writer;
 
 use super::clocks::{Edges, Resets};
 use crate::hdl::netlist::Netlist;
@@ -19,7 +22,10 @@ use crate::hdl::{GARBAGE, Phase};
 use code::Code;
 use graph::{Entry, Graph, Memory, Slot};
 use std::ops::Range;
-use tasks::{Readers, Tasks, WORD};
+use tasks::{Readers, Tasks, WORD, ones};
+
+/// This many inputs in a row are first compared with their last values all at once.
+const LONG_RUN: usize = 16;
 
 pub(super) struct CompiledEngine {
     code: Code,
@@ -30,11 +36,12 @@ pub(super) struct CompiledEngine {
     first_memory: usize,
     /// For each clock, the bits of its registers' tasks.
     on_clock: Vec<Vec<u64>>,
-    /// The tasks that have worked out their registers' next values.
+    /// The tasks that have left values waiting.
     due: Vec<usize>,
     /// Each memory's words, lane after lane. Allocated on its first use.
     stored: Vec<Vec<i64>>,
-    outputs: Vec<Range<usize>>,
+    /// The inputs, in runs of neighbouring slots.
+    inputs: Vec<(Range<Slot>, Vec<Entry>)>,
     resets: Resets,
     /// For each clock, whether a reset has cleared its registers since their last edge.
     cleared: Vec<bool>,
@@ -42,29 +49,22 @@ pub(super) struct CompiledEngine {
 }
 
 impl CompiledEngine {
-    /// `start` has every signal's first value, and the design has this many `pins`. With
-    /// `shows_all`, [`CompiledEngine::edge`] can give every signal. None if it cannot be compiled.
-    pub(super) fn new(
-        netlist: &Netlist,
-        start: &[i64],
-        pins: usize,
-        shows_all: bool,
-    ) -> Option<Self> {
+    /// `start` has every signal's first value. With `shows_all`, [`CompiledEngine::edge`] can give
+    /// every signal. None if it cannot be compiled.
+    pub(super) fn new(netlist: &Netlist, start: &[i64], shows_all: bool) -> Option<Self> {
         let mut graph = Graph::of(netlist, start, shows_all)?;
         let tasks = Tasks::of(&mut graph);
         let mut code = Code::new(&graph, &tasks)?;
         let (first_memory, awake) = (tasks.all.len(), code.state().1);
         let mut on_clock = vec![vec![0; awake.len()]; netlist.clocks.len()];
         for (index, task) in tasks.all.iter().enumerate() {
-            task.edge
+            task.clock
                 .iter()
-                .for_each(|(clock, _)| on_clock[*clock][index / WORD] |= 1 << (index % WORD));
+                .for_each(|clock| on_clock[*clock][index / WORD] |= 1 << (index % WORD));
         }
         (0..first_memory + graph.memories.len())
             .for_each(|bit| awake[bit / WORD] |= 1 << (bit % WORD));
-        let inputs = || graph.inputs.iter().map(|input| input.slot);
-        let starts = [0].into_iter().chain(inputs().map(|slot| slot + 1));
-        let outputs = starts.zip(inputs().chain([pins])).map(|(start, end)| start..end);
+        let runs = graph.inputs.chunk_by(|a, b| a.slot + 1 == b.slot);
         Some(Self {
             code,
             first_clocked: tasks.first_clocked,
@@ -73,7 +73,7 @@ impl CompiledEngine {
             on_clock,
             due: Vec::new(),
             stored: vec![Vec::new(); graph.memories.len()],
-            outputs: outputs.filter(|pins| !pins.is_empty()).collect(),
+            inputs: runs.map(|run| (run[0].slot..run[0].slot + run.len(), run.into())).collect(),
             resets: Resets::new(&netlist.clocks),
             cleared: vec![false; netlist.clocks.len()],
             samples: start.len(),
@@ -82,53 +82,49 @@ impl CompiledEngine {
     }
 
     /// One edge: takes the inputs from `pins`, and leaves there the outputs as they are just
-    /// before the edge. With `samples`, also reads every signal of the design at that moment.
+    /// before the edge. Only those that may have changed are written, so give the same `pins` each
+    /// time. With `samples`, also reads every signal of the design at that moment.
     pub(super) fn edge(&mut self, pins: &mut [i64], edges: Edges, samples: Option<&mut Vec<i64>>) {
-        for input in &self.graph.inputs {
-            set(self.code.state(), &self.readers, input.slot, input.cut(pins[input.slot]));
+        for (slots, inputs) in &self.inputs {
+            let (words, awake) = self.code.state();
+            if slots.len() < LONG_RUN || pins[slots.clone()] != words[slots.clone()] {
+                for input in inputs {
+                    set((words, awake), &self.readers, input.slot, input.cut(pins[input.slot]));
+                }
+            }
         }
-        self.settle();
+        self.settle(pins);
         let words = self.code.state().0;
-        self.outputs
-            .iter()
-            .for_each(|range| pins[range.clone()].copy_from_slice(&words[range.clone()]));
         if let Some((samples, first)) = samples.zip(self.graph.samples) {
             words[first..][..self.samples].clone_into(samples);
         }
 
         self.resets.advance(edges, words[self.graph.running] != 0);
-        for (slot, (_, phase)) in self.graph.resets.iter().zip(&self.resets.phases) {
-            if matches!(phase, Phase::Edge | Phase::ResetEdge) {
-                set(self.code.state(), &self.readers, *slot, (*phase == Phase::ResetEdge).into());
-            }
-        }
-        self.settle();
-        for clock in (0..self.on_clock.len()).filter(|clock| edges >> clock & 1 != 0) {
+        for clock in ones(0, edges.into()) {
             self.cleared[clock] = false;
             for word in self.first_clocked / WORD..self.first_memory.div_ceil(WORD) {
                 let awake = &mut self.code.state().1[word];
-                let mut bits = *awake & self.on_clock[clock][word];
+                let bits = *awake & self.on_clock[clock][word];
                 *awake &= !bits;
-                while bits != 0 {
-                    let task = word * WORD + bits.trailing_zeros() as usize;
-                    bits &= bits - 1;
-                    self.code.run(task, 0);
-                    self.due.push(task);
+                for task in ones(word, bits) {
+                    if self.code.run(task, 0, pins) {
+                        self.due.push(task);
+                    }
                 }
             }
         }
         self.clock_memories(edges);
-        self.due.drain(..).for_each(|task| self.code.run(task, 1));
+        self.due.drain(..).for_each(|task| _ = self.code.run(task, 1, pins));
         self.clear();
     }
 
     /// Brings the wires up to date.
-    fn settle(&mut self) {
+    fn settle(&mut self, pins: &mut [i64]) {
         for word in 0..self.first_clocked / WORD {
             while let awake @ 1.. = &mut self.code.state().1[word] {
                 let task = word * WORD + awake.trailing_zeros() as usize;
                 *awake &= *awake - 1;
-                self.code.run(task, 0);
+                self.code.run(task, 0, pins);
             }
         }
     }
@@ -171,10 +167,11 @@ impl CompiledEngine {
         }
     }
 
-    /// Resets the registers of the clocks that are in a reset and had no edge.
+    /// Resets the registers of the clocks that are in a reset. The tasks know nothing of resets.
     fn clear(&mut self) {
         for (clock, (_, phase)) in self.resets.phases.iter().enumerate() {
-            if *phase == Phase::Clear && !std::mem::replace(&mut self.cleared[clock], true) {
+            let is_reset = matches!(phase, Phase::Clear | Phase::ResetEdge);
+            if is_reset && !std::mem::replace(&mut self.cleared[clock], true) {
                 let (words, awake) = self.code.state();
                 for register in
                     self.graph.registers.iter().filter(|register| register.clock == clock)

@@ -1,10 +1,12 @@
 //! Cuts a graph into tasks, each of which runs only when a word that it reads has changed.
 
-use super::graph::{Graph, Node, NodeId, Slot};
+use super::graph::{Graph, Node, NodeId, Register, Slot};
 use std::collections::BTreeMap;
 
 /// The most words that one task sets. Fewer skip more work, and cost more to keep track of.
 const MOST_RESULTS: usize = 32;
+/// This many registers in a row with one enable get a task that first tests it.
+const LEAST_GUARDED: usize = 6;
 /// Tasks are woken by bits in words of this many.
 pub(super) const WORD: usize = u64::BITS as usize;
 
@@ -17,8 +19,19 @@ pub(super) struct Task {
     pub(super) nodes: Vec<NodeId>,
     /// What it sets.
     pub(super) results: Vec<(Slot, NodeId)>,
-    /// For registers: their clock, and for each result the slot that holds it until the edge.
-    pub(super) edge: Option<(usize, Vec<Slot>)>,
+    /// For registers.
+    pub(super) clock: Option<usize>,
+    /// The flag without which it sets nothing.
+    pub(super) guard: Option<NodeId>,
+    /// For each register that a later task reads, the slot that holds its result until then.
+    pub(super) waiting: BTreeMap<Slot, Slot>,
+}
+
+impl Task {
+    /// The nodes whose values it uses.
+    fn roots(&self) -> impl Iterator<Item = NodeId> {
+        self.results.iter().map(|(_, node)| *node).chain(self.guard)
+    }
 }
 
 /// The tasks of a design. Those of wires come first, each after all that it reads from; then those
@@ -52,22 +65,12 @@ impl Users {
 impl Tasks {
     pub(super) fn of(graph: &mut Graph) -> Self {
         let mut users = vec![Users::None; graph.nodes.len()];
-        let mut tasks = Vec::new();
-        let registers = std::mem::take(&mut graph.registers);
-        let by_clock = registers.chunk_by(|a, b| a.clock == b.clock);
-        for some in by_clock.flat_map(|same| same.chunks(MOST_RESULTS)) {
-            some.iter().for_each(|register| users[register.next].add(tasks.len()));
-            tasks.push(Task {
-                nodes: Vec::new(),
-                results: some.iter().map(|register| (register.slot, register.next)).collect(),
-                edge: Some((some[0].clock, some.iter().map(|_| graph.slot(0)).collect())),
-            });
-        }
-        graph.registers = registers;
+        let mut tasks = clocked(graph);
         let clocked = tasks.len();
-        for some in graph.shown.chunks(MOST_RESULTS) {
-            some.iter().for_each(|(_, node)| users[*node].add(tasks.len()));
-            tasks.push(Task { results: some.into(), ..Task::default() });
+        let shown = graph.shown.chunks(MOST_RESULTS);
+        tasks.extend(shown.map(|some| Task { results: some.into(), ..Task::default() }));
+        for (index, task) in tasks.iter().enumerate() {
+            task.roots().for_each(|node| users[node].add(index));
         }
 
         // From the results back: so a task that is made later has only earlier ones as readers.
@@ -95,8 +98,58 @@ impl Tasks {
         let first_clocked = all.len().next_multiple_of(WORD);
         all.resize_with(first_clocked, Task::default);
         all.append(&mut tasks);
-        Self { readers: readers(graph, &all, &kept), all, first_clocked, kept }
+        let readers = readers(graph, &all, &kept);
+        for index in first_clocked..all.len() {
+            let must_wait = |slot: &Slot| {
+                let mut others = readers[*slot].iter().flat_map(|&(word, bits)| ones(word, bits));
+                others.any(|other| {
+                    other > index || other >= first_clocked && all[other].clock != all[index].clock
+                })
+            };
+            let slots = all[index].results.iter().map(|(slot, _)| *slot).filter(must_wait);
+            all[index].waiting = slots.map(|slot| (slot, graph.slot(0))).collect();
+        }
+        Self { readers, all, first_clocked, kept }
     }
+}
+
+/// The tasks that `bits` stand for in the word of this number.
+#[inline]
+pub(super) fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let task = (bits != 0).then(|| word * WORD + bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        task
+    })
+}
+
+/// The registers' tasks, last register first. Data mostly flows the other way, so most registers
+/// have been read when their turn comes, and can take their new values at once.
+fn clocked(graph: &Graph) -> Vec<Task> {
+    let enabled = |register: &Register| match graph.nodes[register.next] {
+        Node::Select(enable, value, old) if graph.nodes[old] == Node::Read(register.slot) => {
+            Some((enable, value))
+        }
+        _ => None,
+    };
+    let enable = |register: &Register| enabled(register).map(|(enable, _)| enable);
+    let (mut tasks, mut room) = (Vec::<Task>::new(), 0);
+    for row in graph.registers.chunk_by(|a, b| enable(a) == enable(b)).rev() {
+        let guard = enable(&row[0]).filter(|_| row.len() >= LEAST_GUARDED);
+        for register in row.iter().rev() {
+            let clock = Some(register.clock);
+            let is_like = |task: &Task| (task.clock, task.guard) == (clock, guard);
+            if register.lanes > room || !tasks.last().is_some_and(is_like) {
+                tasks.push(Task { clock, guard, ..Task::default() });
+                room = MOST_RESULTS;
+            }
+            room = room.saturating_sub(register.lanes);
+            let value = guard.and(enabled(register)).map_or(register.next, |(_, value)| value);
+            let last = tasks.len() - 1;
+            tasks[last].results.push((register.slot, value));
+        }
+    }
+    tasks
 }
 
 fn readers(graph: &Graph, tasks: &[Task], kept: &[Option<Slot>]) -> Vec<Readers> {
@@ -106,7 +159,7 @@ fn readers(graph: &Graph, tasks: &[Task], kept: &[Option<Slot>]) -> Vec<Readers>
     };
     for (index, task) in tasks.iter().enumerate() {
         let operands = task.nodes.iter().flat_map(|node| graph.nodes[*node].operands());
-        for node in operands.chain(task.results.iter().map(|(_, node)| *node)) {
+        for node in operands.chain(task.roots()) {
             match (graph.nodes[node], kept[node]) {
                 (Node::Read(slot), _) => note(slot, index),
                 (_, Some(slot)) if task.nodes.binary_search(&node).is_err() => note(slot, index),

@@ -1,7 +1,9 @@
 //! The machine code against the structs.
 
+use crate::cores::outputs::lcd::driver::{ColumnBank, Grid};
+use crate::cores::outputs::passive::pwm::{ColumnDriver, DriverSettings, Order};
 use crate::engine::{Bench, Waveform};
-use crate::hdl::{AsBlock, AsyncFifo, Ram};
+use crate::hdl::{AsBlock, AsyncFifo, Delay, Ram};
 use crate::verilog::Direction;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -35,6 +37,26 @@ fn every_signal_is_that_of_the_structs_with_undefined_words_and_two_clocks() {
         || Box::new(Ram::new(6, 2, 7).with_one_port()),
         || Box::new(AsyncFifo::new("far", "aclk", 4, 2, 5, 1)),
         || Box::new(AsyncFifo::new("aclk", "far", 8, 1, 9, 0)),
+    ];
+    for block in blocks {
+        let structs = waveform(block(), false);
+        assert!(structs.len() > 20_000 && structs == waveform(block(), true));
+    }
+}
+
+/// Flags that share words, with a last word that is full, nearly empty, and of one flag.
+#[test]
+fn rows_of_flags_are_those_of_the_structs() {
+    let blocks: [fn() -> Box<dyn AsBlock>; 4] = [
+        || Box::new(ColumnDriver::new(&DriverSettings::bare(64, 2, Order::Adaptive))),
+        || Box::new(ColumnDriver::new(&DriverSettings::bare(65, 2, Order::Alternate))),
+        || {
+            Box::new(ColumnBank::new(
+                70,
+                Grid { time_bits: 4, ticks_per_clock: 2, current_bits: 1 },
+            ))
+        },
+        || Box::new(Delay::with_reset(9, 9, 1)),
     ];
     for block in blocks {
         let structs = waveform(block(), false);

@@ -1,12 +1,9 @@
-//! One column and its addressed pixel, as a linear circuit solved exactly over each clock.
+//! One column and its addressed pixel, as a linear circuit solved exactly over any number of clocks.
 //!
 //! ```text
 //! current source ─┬─ series ─┬─ transistor ─┐
 //! precharge ──────┘       column C       pixel C
 //! ```
-
-/// Below this a voltage difference is taken for 0, before it decays into slow denormal numbers.
-const NEGLIGIBLE_V: f64 = 1e-15;
 
 /// The parts of a column, in ohms and farads.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,8 +14,8 @@ pub(crate) struct Load {
     pub(crate) pixel_farads: f64,
 }
 
-/// A column's two voltages and its response to one clock.
-#[derive(Debug, Clone)]
+/// A column's two voltages and what decides how they move.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Column {
     pub(crate) column_v: f64,
     /// Of the pixel whose gate is on.
@@ -28,76 +25,83 @@ pub(crate) struct Column {
     /// The rise from one ampere for one tick: with the gate off, and on average with it on.
     alone_v: f64,
     together_v: f64,
-    /// How far one ampere in each tick of a clock leaves the column ahead of the pixel.
-    lead_v: Vec<f64>,
-    /// What a clock leaves of that lead.
-    lead_decay: f64,
-    /// What a clock of precharge leaves of the distance from its voltage: gate off, and gate on.
-    alone_decay: f64,
-    together_decay: [[f64; 2]; 2],
+    ticks_per_clock: u32,
+    /// How far one ampere for one tick leaves the column ahead of the pixel.
+    lead_v: f64,
+    /// A tick, in time constants of that lead.
+    lead_rate: f64,
+    /// A clock, in time constants: of the column to the supply, of the column to the pixel, and of
+    /// the pixel to the column.
+    rates: [f64; 3],
 }
 
 impl Column {
     pub(crate) fn new(load: Load, tick_s: f64, ticks_per_clock: u32) -> Self {
         let Load { series_ohms, transistor_ohms, column_farads, pixel_farads } = load;
-        let clock_s = tick_s * f64::from(ticks_per_clock);
         let pixel_share = pixel_farads / (column_farads + pixel_farads);
         let sharing_s = transistor_ohms * column_farads * pixel_share;
-        let per_tick = sharing_s / column_farads * -(-tick_s / sharing_s).exp_m1();
-        let lead = |later| per_tick * (-f64::from(later) * tick_s / sharing_s).exp();
-        let to_supply = clock_s / (series_ohms * column_farads);
-        let to_pixel = clock_s / (transistor_ohms * column_farads);
-        let to_column = clock_s / (transistor_ohms * pixel_farads);
+        let constants_s = [
+            series_ohms * column_farads,
+            transistor_ohms * column_farads,
+            transistor_ohms * pixel_farads,
+        ];
         Self {
             column_v: 0.0,
             pixel_v: 0.0,
             pixel_share,
             alone_v: tick_s / column_farads,
             together_v: tick_s / (column_farads + pixel_farads),
-            lead_v: (0..ticks_per_clock).rev().map(lead).collect(),
-            lead_decay: (-clock_s / sharing_s).exp(),
-            alone_decay: (-to_supply).exp(),
-            together_decay: exponential([
-                [-to_supply - to_pixel, to_pixel],
-                [to_column, -to_column],
-            ]),
+            ticks_per_clock,
+            lead_v: sharing_s / column_farads * -(-tick_s / sharing_s).exp_m1(),
+            lead_rate: tick_s / sharing_s,
+            rates: constants_s.map(|seconds| tick_s * f64::from(ticks_per_clock) / seconds),
         }
     }
 
-    /// One clock tied to `volts`.
-    pub(crate) fn precharge(&mut self, volts: f64, gate_on: bool) {
-        let (column, pixel) = (flushed(self.column_v - volts), flushed(self.pixel_v - volts));
+    /// This many `clocks` tied to `volts`.
+    pub(crate) fn precharge(&mut self, volts: f64, gate_on: bool, clocks: f64) {
+        let (column, pixel) = (self.column_v - volts, self.pixel_v - volts);
+        let [to_supply, to_pixel, to_column] = self.rates.map(|rate| rate * clocks);
         if gate_on {
+            let left = exponential([[-to_supply - to_pixel, to_pixel], [to_column, -to_column]]);
             [self.column_v, self.pixel_v] =
-                self.together_decay.map(|row| volts + row[0] * column + row[1] * pixel);
+                left.map(|row| volts + row[0] * column + row[1] * pixel);
         } else {
-            self.column_v = volts + column * self.alone_decay;
+            self.column_v = volts + column * (-to_supply).exp();
         }
     }
 
-    /// One clock in which `amperes` flow during the ticks whose bits are set in `word`.
-    #[inline]
-    pub(crate) fn charge(&mut self, amperes: f64, word: i64, gate_on: bool) {
-        let ampere_ticks = amperes * f64::from(word.count_ones());
+    /// This many `clocks`, in each of which a current flows during the ticks whose bits are set in
+    /// `word`. It goes in equal steps from `first` amperes to `last`.
+    pub(crate) fn charge(
+        &mut self,
+        [first, last]: [f64; 2],
+        word: i64,
+        gate_on: bool,
+        clocks: f64,
+    ) {
+        let ampere_ticks = first.midpoint(last) * clocks * f64::from(word.count_ones());
         if !gate_on {
             self.column_v += ampere_ticks * self.alone_v;
             return;
         }
-        let mut lead = flushed(self.column_v - self.pixel_v);
+        let mut lead = self.column_v - self.pixel_v;
         let mean = self.column_v - lead * self.pixel_share + ampere_ticks * self.together_v;
-        lead *= self.lead_decay;
+        let rate = self.lead_rate * f64::from(self.ticks_per_clock);
+        let (lost_in_one, lost_in_all) = (-(-rate).exp_m1(), -(-rate * clocks).exp_m1());
+        lead *= 1.0 - lost_in_all;
         if word != 0 {
-            let closed = self.lead_v.iter().enumerate().filter(|(tick, _)| word >> tick & 1 != 0);
-            lead += amperes * closed.map(|(_, volts)| volts).sum::<f64>();
+            let closed = (0..self.ticks_per_clock).filter(|tick| word >> tick & 1 != 0);
+            let left = |tick| (self.lead_rate * f64::from(tick + 1) - rate).exp();
+            // Over the clocks: the sum of what is left of each, and of that times its number from 0.
+            let plain = lost_in_all / lost_in_one;
+            let numbered = (clocks - plain) / lost_in_one;
+            let step = (last - first) / (clocks - 1.0).max(1.0);
+            lead += self.lead_v * closed.map(left).sum::<f64>() * (first * plain + step * numbered);
         }
         self.column_v = mean + lead * self.pixel_share;
         self.pixel_v = self.column_v - lead;
     }
-}
-
-#[inline]
-fn flushed(volts: f64) -> f64 {
-    if volts.abs() < NEGLIGIBLE_V { 0.0 } else { volts }
 }
 
 /// The exponential of a matrix with two distinct, negative eigenvalues, by Sylvester's formula.

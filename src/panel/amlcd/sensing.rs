@@ -70,6 +70,8 @@ pub(crate) struct Sensing {
     offsets_v: Vec<[f64; 2]>,
     /// For each loop, the analogue filter's output for the source and the sink.
     correction: Vec<[f64; 2]>,
+    /// The trim words that the currents follow. Empty if the currents must be set anew.
+    followed: [Vec<i64>; 2],
     /// For each loop; they hold from the clock after a sample pulse until the next.
     pub(crate) too_high: Vec<i64>,
     pub(crate) too_low: Vec<i64>,
@@ -100,6 +102,7 @@ impl Sensing {
             tracking: vec![(0.0, 0.0, false); loops],
             was_sampling: false,
             correction: vec![[0.0; 2]; loops],
+            followed: Default::default(),
             too_high: vec![0; loops],
             too_low: vec![0; loops],
             errors: vec![Default::default(); loops],
@@ -113,15 +116,20 @@ impl Sensing {
     }
 
     /// Sets `array`'s currents from the trim words of the sources and the sinks.
-    pub(crate) fn trim(&self, words: [&[i64]; 2], array: &mut Array) {
+    pub(crate) fn trim(&mut self, words: [&[i64]; 2], array: &mut Array) {
+        if self.followed == words {
+            return;
+        }
+        self.followed = words.map(Vec::from);
         let per_code = self.panel.trim_range / f64::from(1u32 << (self.wiring.trim_bits - 1));
-        for (trim, &index) in array.trim.iter_mut().zip(&self.wiring.loop_of) {
-            *trim = [0, 1].map(|supply| match self.panel.feedback {
+        for (electrode, &index) in self.wiring.loop_of.iter().enumerate() {
+            let trim = [0, 1].map(|supply| match self.panel.feedback {
                 Feedback::Digital => {
                     1.0 - self.panel.trim_range + per_code * words[supply][index] as f64
                 }
                 Feedback::Analogue => 1.0 + self.correction[index][supply],
             });
+            array.set_trim(electrode, trim);
         }
     }
 
@@ -135,7 +143,7 @@ impl Sensing {
         pins: &Pins,
         array: &Array,
     ) {
-        let sampling = sample.iter().any(|&bit| bit != 0);
+        let sampling = sample.iter().fold(0, |any, bit| any | bit) != 0;
         if sampling {
             self.tracking.fill((0.0, 0.0, false));
             for (&electrode, _) in
@@ -177,6 +185,7 @@ impl Sensing {
             let (correction, range) = (&mut self.correction[index][supply], self.panel.trim_range);
             *correction -= AMPLIFIER_SHARE * (upper / swing + *correction / AMPLIFIER_GAIN);
             *correction = correction.clamp(-range, range);
+            self.followed = Default::default();
         } else {
             let band = dead_band_v.unwrap_or(0.0);
             let (over, under) = (upper > band, lower < -band);

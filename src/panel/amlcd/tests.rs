@@ -37,30 +37,43 @@ fn noise_is_pooled_and_a_rebound_is_left_out() {
 }
 
 /// A slow column, so that neither the precharge nor the pixel settles and every term shows.
+const SLOW: Load =
+    Load { series_ohms: 2e3, transistor_ohms: 4e5, column_farads: 30e-12, pixel_farads: 0.5e-12 };
+
+#[test]
+fn many_clocks_at_once_equal_one_after_another() {
+    for (gate_on, word) in [(true, 0xff), (true, 0x13), (true, 0), (false, 0x07)] {
+        let mut stepped = Column::new(SLOW, 1e-9, 8);
+        (stepped.column_v, stepped.pixel_v) = (3.0, -4.0);
+        let (mut at_once, amperes) = (stepped, |clock| 300e-6 + f64::from(clock) * 5e-6);
+        (0..9).for_each(|_| stepped.precharge(-1.0, gate_on, 1.0));
+        (0..40).for_each(|clock| stepped.charge([amperes(clock); 2], word, gate_on, 1.0));
+        at_once.precharge(-1.0, gate_on, 9.0);
+        at_once.charge([amperes(0), amperes(39)], word, gate_on, 40.0);
+        assert!((at_once.column_v - stepped.column_v).abs() < 1e-10, "{at_once:?} {stepped:?}");
+        assert!((at_once.pixel_v - stepped.pixel_v).abs() < 1e-10, "{at_once:?} {stepped:?}");
+    }
+}
+
 #[test]
 #[ignore = "needs ngspice"]
 fn charging_agrees_with_ngspice() {
     const PRECHARGE_CLOCKS: usize = 10;
     const FIRST_TICK: usize = 12 * 8;
-    let load = Load {
-        series_ohms: 2e3,
-        transistor_ohms: 4e5,
-        column_farads: 30e-12,
-        pixel_farads: 0.5e-12,
-    };
     for (gate_on, amperes, ticks) in
         [(true, 400e-6, 301), (true, -250e-6, 163), (false, 400e-6, 301)]
     {
-        let mut column = Column::new(load, 1e-9, 8);
+        let mut column = Column::new(SLOW, 1e-9, 8);
         (column.column_v, column.pixel_v) = (3.0, -4.0);
         let (mut ours, mut measures) = (Vec::new(), String::new());
         for clock in 0..80 {
             let closed =
                 |tick: &usize| (FIRST_TICK..FIRST_TICK + ticks).contains(&(clock * 8 + tick));
             if clock < PRECHARGE_CLOCKS {
-                column.precharge(-1.0, gate_on);
+                column.precharge(-1.0, gate_on, 1.0);
             } else {
-                column.charge(amperes, (0..8).filter(closed).map(|tick| 1 << tick).sum(), gate_on);
+                let word = (0..8).filter(closed).map(|tick| 1 << tick).sum();
+                column.charge([amperes; 2], word, gate_on, 1.0);
             }
             for (node, volts) in [("column", column.column_v), ("pixel", column.pixel_v)] {
                 let (name, end_ns) = (ours.len(), (clock + 1) * 8);

@@ -3,10 +3,13 @@
 use super::Panel;
 use super::column::Column;
 use crate::Frame;
+use rayon::prelude::*;
 
 /// The search for the feeds' voltage stops within this share of its fall.
 const TOLERANCE: f64 = 1e-8;
 const MAX_ITERATIONS: usize = 60;
+/// Columns that are solved side by side, on every core, and then stored row by row.
+const BATCH: usize = 128;
 
 pub(super) struct Shown<'a> {
     pub panel: &'a Panel,
@@ -78,12 +81,15 @@ impl Shown<'_> {
     }
 
     /// Every column's levels, in the order of the frame's codes.
-    fn each(&self, solve: impl Fn(Column) -> Vec<f64>) -> Vec<f64> {
+    fn each(&self, solve: impl Fn(Column) -> Vec<f64> + Sync) -> Vec<f64> {
         let electrodes = self.drive.electrodes();
         let mut light = vec![0.0; self.drive.codes.len()];
-        for electrode in 0..electrodes {
-            let down = light[electrode..].iter_mut().step_by(electrodes);
-            down.zip(solve(self.column(electrode))).for_each(|(light, level)| *light = level);
+        for first in (0..electrodes).step_by(BATCH) {
+            let batch = (first..electrodes.min(first + BATCH)).into_par_iter();
+            let solved: Vec<_> = batch.map(|electrode| solve(self.column(electrode))).collect();
+            for (row, light) in light.chunks_mut(electrodes).enumerate() {
+                light[first..].iter_mut().zip(&solved).for_each(|(light, down)| *light = down[row]);
+            }
         }
         light
     }

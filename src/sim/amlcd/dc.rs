@@ -65,7 +65,7 @@ pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> R
         ..setup.panel.clone()
     };
 
-    let mut display = Display::new(Rig::new(&plan)?, &plan, &panel)?;
+    let mut display = Display::new(Rig::compiled(&plan)?, &plan, &panel)?;
     let frames = 2 * swap_frames.max(1);
     let mut sum = 0.0;
     for frame in 0..frames as usize {

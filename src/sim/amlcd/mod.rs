@@ -26,7 +26,7 @@ pub(crate) type AmlcdPlan = Controller<LcdPlan>;
 /// Unless the user chose the number of frames, a run waits for the loop up to this many frames, and
 /// up to this many clocks times electrodes.
 const MOST_FRAMES: usize = 100;
-const MOST_WORK: u64 = 300_000_000;
+const MOST_WORK: u64 = 2_000_000_000;
 /// Time constants after which a precharge or a pixel is within 0.1 % of its end.
 const SETTLING: f64 = 7.0;
 

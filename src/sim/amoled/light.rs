@@ -79,12 +79,13 @@ pub(super) fn delivered(
     levels: &[f64],
     like: &Frame,
 ) -> Vec<f64> {
-    let factor = |at: usize| stage.map_or(1.0, |stage| stage.analogue_factor(at % like.channels));
-    let currents = || levels.iter().enumerate().map(|(at, level)| level * factor(at));
+    let factor = |channel| stage.map_or(1.0, |stage| stage.analogue_factor(channel));
+    let factors = Vec::from_iter((0..like.channels).map(factor));
+    let currents = || levels.iter().zip(factors.iter().cycle()).map(|(level, by)| level * by);
     // The panel takes whole numbers. They decide only the share of each current that is lost.
     let white = (f64::from(u16::MAX) / currents().fold(1.0, f64::max)).floor();
     let codes =
-        currents().map(|current| (current * white).round().max(current.ceil().min(1.0)) as u16);
+        currents().map(|current| ((current * white + 0.5) as u16).max((current > 0.0).into()));
     let drive = Frame { codes: codes.collect(), ..*like };
     let kept = supply.light(&drive, white as u16).into_iter().zip(&drive.codes);
     kept.zip(levels)

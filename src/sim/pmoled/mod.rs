@@ -2,6 +2,7 @@
 
 mod findings;
 mod multi_line;
+mod physics;
 mod pins;
 mod quality;
 mod subframes;

@@ -62,6 +62,10 @@ pub(crate) struct Probe {
     /// On the clock last watched.
     pub(crate) pins: Pins,
     before: Pins,
+    /// Every port that `pins` is read from, and its lanes when it was.
+    ports: Vec<(Pin, Vec<i64>)>,
+    /// Whether any is selected.
+    has_rows: bool,
     /// For each electrode: it has been grounded since it was last on.
     grounded: Vec<bool>,
     /// None before the first `frame_start`.
@@ -79,10 +83,14 @@ pub(crate) struct Probe {
 impl Probe {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, low: ActiveLow) -> Result<Self> {
         let column_on = bench.pin("column_on")?;
+        let names = ["row_select", "row_level", "reference"].into_iter();
+        let names = names.chain(["column_on", "column_discharge", "column_precharge"]);
         Ok(Self {
+            ports: names.filter_map(|name| Some((bench.pin(name).ok()?, Vec::new()))).collect(),
             pins: Pins::default(),
             before: Pins::default(),
             grounded: vec![true; bench.lanes(column_on).len()],
+            has_rows: false,
             refresh: None,
             active_low: low,
             frame_start: bench.pin("frame_start")?,
@@ -101,15 +109,23 @@ impl Probe {
         &mut self,
         bench: &Bench<B>,
     ) -> Result<Option<Refresh>> {
-        std::mem::swap(&mut self.pins, &mut self.before);
-        self.read(bench);
-        if let Some(fault) = self.fault() {
-            return Err(Error::failed(format!("on clock {}, {fault}", bench.clocks())));
+        let mut is_new = bench.is_high(self.frame_start);
+        for (pin, lanes) in self.ports.iter_mut().filter(|(pin, old)| bench.lanes(*pin) != old) {
+            bench.lanes(*pin).clone_into(lanes);
+            is_new = true;
         }
         let mut finished = None;
-        if bench.is_high(self.frame_start) {
-            let (rows, electrodes) = (self.pins.levels.len(), self.pins.on.len());
-            finished = self.refresh.replace(Refresh { rows, electrodes, ..Refresh::default() });
+        if is_new {
+            std::mem::swap(&mut self.pins, &mut self.before);
+            self.read(bench);
+            if let Some(fault) = self.fault() {
+                return Err(Error::failed(format!("on clock {}, {fault}", bench.clocks())));
+            }
+            if bench.is_high(self.frame_start) {
+                let (rows, electrodes) = (self.pins.levels.len(), self.pins.on.len());
+                finished = self.refresh.replace(Refresh { rows, electrodes, ..Refresh::default() });
+            }
+            self.add_change();
         }
         self.add_clock();
         Ok(finished)
@@ -142,7 +158,7 @@ impl Probe {
         let (pins, before) = (&self.pins, &self.before);
         let selected = pins.levels.iter().filter(|&&level| level > 0).count();
         let changed = pins.levels != before.levels || pins.references != before.references;
-        if pins.on.iter().zip(&pins.discharge).any(|(&on, &grounded)| on & grounded) {
+        if pins.on.iter().zip(&pins.discharge).fold(false, |any, (on, low)| any | on & low) {
             Some("a column was on and grounded at once")
         } else if changed && (pins.on.contains(&true) || before.on.contains(&true)) {
             Some("a column conducted while the rows changed")
@@ -155,20 +171,19 @@ impl Probe {
         }
     }
 
-    fn add_clock(&mut self) {
+    fn add_change(&mut self) {
         let Some(refresh) = &mut self.refresh else { return };
         let pins = &self.pins;
-        refresh.clocks += 1;
         for ((grounded, &on), &discharge) in
             self.grounded.iter_mut().zip(&pins.on).zip(&pins.discharge)
         {
             refresh.charge_events += usize::from(on & *grounded);
             *grounded = discharge | (*grounded & !on);
         }
-        if pins.levels.iter().all(|&level| level == 0) {
-            return;
-        }
-        if pins.levels != self.before.levels || pins.references != self.before.references {
+        self.has_rows = pins.levels.iter().any(|&level| level != 0);
+        let changed =
+            pins.levels != self.before.levels || pins.references != self.before.references;
+        if self.has_rows && changed {
             refresh.slots.push(Slot {
                 levels: pins.levels.clone(),
                 references: pins.references.clone(),
@@ -176,9 +191,17 @@ impl Probe {
                 on_clocks: vec![0; pins.on.len()],
             });
         }
-        if let Some(slot) = refresh.slots.last_mut() {
+    }
+
+    fn add_clock(&mut self) {
+        let Some(refresh) = &mut self.refresh else { return };
+        refresh.clocks += 1;
+        if let Some(slot) = refresh.slots.last_mut().filter(|_| self.has_rows) {
             slot.clocks += 1;
-            slot.on_clocks.iter_mut().zip(&pins.on).for_each(|(sum, &on)| *sum += i64::from(on));
+            slot.on_clocks
+                .iter_mut()
+                .zip(&self.pins.on)
+                .for_each(|(sum, &on)| *sum += i64::from(on));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A controller, its pins and its panel, clocked together.
 
+use super::physics::Physics;
 use super::{Probe, Refresh};
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::WHITE_REFERENCE;
@@ -21,7 +22,7 @@ pub(crate) struct Watch<'a> {
     pub(crate) rig: Rig,
     plan: &'a PmoledPlan,
     probe: Probe,
-    panel: Panel,
+    physics: Physics,
 }
 
 impl<'a> Watch<'a> {
@@ -31,7 +32,12 @@ impl<'a> Watch<'a> {
         let size = (pwm.columns, pwm.rows, pwm.channels);
         Ok(Self {
             probe: Probe::new(&rig.bench, pwm.active_low)?,
-            panel: Panel::new(setup.device, size, WHITE_REFERENCE, setup.clock_s()),
+            physics: Physics::new(Panel::new(
+                setup.device,
+                size,
+                WHITE_REFERENCE,
+                setup.clock_s(),
+            ))?,
             rig,
             plan,
         })
@@ -43,10 +49,15 @@ impl<'a> Watch<'a> {
         let finished = self.probe.watch(&self.rig.bench)?;
         let measured = finished.map(|pins| {
             let white_clocks = self.plan.output.display.pwm.white_clocks() as f64;
-            let (clocks, energy) = self.panel.take();
-            Measured { pins, light: clocks.iter().map(|lit| lit / white_clocks).collect(), energy }
+            let (clocks, energy) = self.physics.take()?;
+            Ok(Measured {
+                pins,
+                light: clocks.iter().map(|lit| lit / white_clocks).collect(),
+                energy,
+            })
         });
-        self.panel.clock(&self.probe.pins);
+        let measured = measured.transpose()?;
+        self.physics.clock(&self.probe.pins)?;
         Ok(measured)
     }
 
