@@ -39,6 +39,7 @@ const FORMAT: u32 = 1;
 pub(crate) struct Report {
     title: String,
     summary: Vec<String>,
+    conclusion: Option<String>,
     notes: Vec<String>,
     warnings: Vec<String>,
     figures: Vec<Figure>,
@@ -77,8 +78,16 @@ impl Report {
         self
     }
 
-    /// Puts the first comparison, as a sentence, at the head of the summary.
+    /// Says what was found, where the first comparison is not of having the design or not.
+    pub fn conclusion(&mut self, sentence: String) {
+        self.conclusion = Some(sentence);
+    }
+
+    /// Heads the summary with any conclusion, or else with the first comparison as a sentence.
     pub fn conclude(&mut self) {
+        if let Some(sentence) = self.conclusion.take() {
+            return self.summary.insert(0, sentence);
+        }
         let first = self.figures.iter().find_map(|figure| Some((figure, figure.before.as_ref()?)));
         let Some((Figure { label, unit, value, .. }, before)) = first else { return };
         let amount = |value| format!("{} {unit}", show(value)).trim_end().to_owned();

@@ -8,7 +8,7 @@ use crate::cores::part::{History, Part};
 use crate::cores::stages::crosstalk::CrosstalkPlan;
 use crate::panel::amoled::Panel;
 use crate::pipeline::Controller;
-use crate::report::{Map, Plot, Report};
+use crate::report::{Map, Plot, Report, readable};
 use crate::sim::{Rig, Run};
 use crate::{Error, Frame, Result};
 
@@ -68,6 +68,10 @@ pub(super) fn simulate(setup: &AmoledSetup, run: &mut Run, report: &mut Report) 
         "Ageing: {words} table words were reloaded in {reload_clocks} clocks, from the middle of \
          frame {}; no frame mixed old and new",
         RELOAD_FRAME + 1
+    ));
+    let [old, new] = [peaks[1], peaks[2]].map(readable);
+    report.conclusion(format!(
+        "The aged panel's peak error is {old} % of white with the old table, and {new} % with the new."
     ));
     report.comparison(
         "aged_error_percent",

@@ -73,7 +73,7 @@ impl Part for Hub75Plan {
         map.word(BRIGHTNESS, setting("brightness", self.light.brightness, about));
         let about = "The most mean current through the LEDs, in units of 10 mA. 0 is no limit.";
         map.word(CURRENT_LIMIT, setting("current_limit", self.light.current_limit, about));
-        let about = "What the current limit scales the picture by. 32768 is not at all.";
+        let about = "The share of the light that the current limit leaves; 32768 is all of it.";
         map.word(DIMMING, Field::status("dimming", 16, about));
         let about = "Scales one colour's light: red, green, blue. 32768 or more is full.";
         map.words(

@@ -92,9 +92,10 @@ impl CommonPlan {
             let field = |value: &i64| Field::setting(name, self.bits, *value, Domain::Input, about);
             map.words(address, values.iter().map(|value| field(value).calibrated()));
         };
-        let about = "A channel's part of the current through the shared supply resistance.";
+        let about = "This colour's share of the current in the shared supply resistance.";
         words(SHARES, "common_share", &self.shares, about);
-        let about = "The shared supply resistance, in the unit of a channel's cross-talk table.";
+        let about =
+            "The shared supply resistance, scaled for this colour's table; load both together.";
         words(GAINS, "common_gain", &self.gains, about);
     }
 

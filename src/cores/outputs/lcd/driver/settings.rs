@@ -150,7 +150,7 @@ impl Settings {
             |name, width, value, about| Field::setting(name, width, value, Domain::Input, about);
         let about = "0 frame, 1 row, 2 column, 3 dot, 6 two-line dot.";
         map.word(0x700, setting("inversion", 3, self.inversion as i64, about));
-        let about = "Pairs of frames between two swaps of the inversion's phase; 0 is never.";
+        let about = "The polarities swap their order after this many pairs of frames; 0 is never.";
         let pairs = setting("swap_pairs", SWAP_BITS, (self.swap_frames / 2).into(), about);
         map.register(0x704, "swap_frames", [pairs.at(1)]);
 

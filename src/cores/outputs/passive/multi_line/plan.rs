@@ -166,7 +166,7 @@ impl MlaPlan {
             Field::status("mla_pictures_shown", COUNT_BITS, "Pictures shown, modulo 256").at(8),
         ];
         map.register(0x600, "mla_status", status);
-        let about = "Sweeps before a result is shown; 0 counts as 1";
+        let about = "Rounds of refinement before a picture is shown; 0 counts as 1.";
         let sweeps = self.settings.sweeps as i64;
         map.word(0x604, Field::setting("mla_sweeps", SWEEP_BITS, sweeps, Domain::Refresh, about));
         let about = "A picture whose mla_error is larger than this is shown by line scan";

@@ -149,7 +149,7 @@ impl PwmSettings {
                 .at(1),
         ];
         map.register(0x400, "flip", flips);
-        let about = "A channel's reference for white; 1023 is full.";
+        let about = "This colour's column current for white; 1023 is full.";
         let contrast = |&value| setting("contrast", width_of(WHITE_REFERENCE), value, about);
         map.words(0x404, self.contrast.iter().map(contrast));
         let Timing { clocks_per_tick, dead_clocks, discharge_clocks, precharge_clocks } =

@@ -56,7 +56,7 @@ impl ScanSettings {
     }
 
     pub(crate) fn declare(&self, map: &mut RegisterMap) {
-        let about = "How much a channel's peak counts towards a slot's time.";
+        let about = "How strongly this colour's brightest pixel lengthens a row's time.";
         let weight =
             |&value| Field::setting("weight", Self::WEIGHT_BITS, value, Domain::Refresh, about);
         if self.weighting != Weighting::Peak {
