@@ -11,9 +11,12 @@ import os
 import subprocess
 import sys
 import tempfile
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image
 
@@ -21,8 +24,11 @@ HERE = Path(__file__).resolve().parent
 SIMS = HERE.parent.parent / "sims"
 PICTURE_WIDTH = 320
 LABEL, TRACE, ROW = 190, 660, 26
+RED, BLUE, PALE_BLUE, GREY = "#c62828", "#1558b0", "#7fa8dd", "#ececec"
+WHITE_REFERENCE = 1023
 
 Changes = list[tuple[int, int]]
+Codes = Sequence[Sequence[int]]
 
 
 def preset(name: str) -> str:
@@ -73,6 +79,21 @@ def text_three_ways(name: str, work: Path) -> None:
     sheet.save(HERE / f"{name}.png", optimize=True)
 
 
+def picture_flags(work: Path, codes: Codes, mode: str = "L") -> list[str]:
+    """Saves a picture that is given row by row, and returns the flags with which `sim` shows it."""
+    size = (len(codes[0]) // len(mode), len(codes))
+    Image.frombytes(mode, size, bytes(code for row in codes for code in row)).save(work / "in.png")
+    return ["--image", "in.png"]
+
+
+def save_svg(name: str, width: int, height: int, style: str, parts: list[str]) -> None:
+    (HERE / f"{name}.svg").write_text(
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}">'
+        f"<style>{style}</style>\n"
+        f'<path fill="#fff" d="M0 0h9999v9999H0z"/>\n' + "\n".join(parts) + "</svg>\n"
+    )
+
+
 def read_ports(path: Path) -> dict[str, tuple[int, Changes]]:
     """The width of each of the top module's signals in a VCD file, and its values in time."""
     by_name: dict[str, tuple[int, Changes]] = {}
@@ -116,7 +137,7 @@ def waveform(
     name: str,
     work: Path,
     *,
-    greys: Sequence[Sequence[int]] = (),
+    greys: Codes = (),
     flags: Sequence[str] = (),
     base: str = "x",
 ) -> None:
@@ -125,26 +146,149 @@ def waveform(
     `greys` is the picture to send, row by row. `base` is "x" for hexadecimal or "d" for decimal.
     """
     if greys:
-        codes = bytes(code for row in greys for code in row)
-        Image.frombytes("L", (len(greys[0]), len(greys)), codes).save(work / "greys.png")
-        flags = [*flags, "--image", "greys.png"]
+        flags = [*flags, *picture_flags(work, greys)]
     ports = read_ports(simulate(work, config, "--vcd-window", clocks, *flags) / "wave.vcd")
     edges = ports["aclk"][1]
+    # The file ends on a falling edge, but the last values hold until the next rising one.
+    span = (edges[0][0], 2 * edges[-1][0] - edges[-2][0])
     rows = []
     for index, signal in enumerate(signals.split()):
         port, _, bit = signal.rstrip("]").partition("[")
         width, changes = ports[port]
         if bit:
             width, changes = 1, [(time, value >> int(bit) & 1) for time, value in changes]
-        drawn = trace(changes, width == 1, (edges[0][0], edges[-1][0]), ROW * index, base)
+        drawn = trace(changes, width == 1, span, ROW * index, base)
         rows.append(f'<text x="4" y="{ROW * index + 16}">{html.escape(signal)}</text>{drawn}')
-    size = f'width="{LABEL + TRACE + 6}" height="{ROW * len(rows) + 20}"'
     style = "text{font:12px monospace}polyline,rect{fill:none;stroke:#1558b0}"
     caption = f'<text x="{LABEL}" y="{ROW * len(rows) + 13}">Clocks {clocks}</text>'
-    (HERE / f"{name}.svg").write_text(
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size}><style>{style}</style>\n'
-        f'<path fill="#fff" d="M0 0h9999v9999H0z"/>\n' + "\n".join([*rows, caption]) + "</svg>\n"
-    )
+    save_svg(name, LABEL + TRACE + 6, ROW * len(rows) + 20, style, [*rows, caption])
+
+
+class Clock(NamedTuple):
+    """A passive matrix's pins in one clock. The lists have an item for each electrode."""
+
+    rows: int
+    currents: list[float]
+    precharges: list[int]
+
+
+class Bar(NamedTuple):
+    """A bar in a lane of a chart. Its ends are shares of the refresh; a full lane is 1 high."""
+
+    lane: int
+    start: float
+    end: float
+    height: float
+    colour: str
+    label: str = ""
+
+
+def last_refresh(work: Path, config: str, codes: Codes, mode: str = "L") -> list[Clock]:
+    """The last whole refresh of a passive matrix, with currents in multiples of white's."""
+    out = simulate(work, config, "--vcd", "--frames", "3", *picture_flags(work, codes, mode))
+    ports = read_ports(out / "wave.vcd")
+    first, end = [time for time, high in ports["frame_start"][1] if high][-2:]
+
+    def words(port: str, time: int, count: int) -> list[int]:
+        width, changes = ports[port]
+        value = changes[bisect_right(changes, time, key=lambda change: change[0]) - 1][1]
+        bits = width // count
+        return [value >> (bits * word) & (2**bits - 1) for word in range(count)]
+
+    def clock(time: int) -> Clock:
+        references = words("reference", time, len(mode)) * (len(codes[0]) // len(mode))
+        switches = words("column_on", time, len(references))
+        currents = [on * word / WHITE_REFERENCE for on, word in zip(switches, references)]
+        precharges = words("column_precharge", time, len(references))
+        return Clock(words("row_select", time, 1)[0], currents, precharges)
+
+    return [clock(time) for time, high in ports["aclk"][1] if high and first <= time < end]
+
+
+def runs(values: Sequence[int]) -> list[tuple[float, float, int]]:
+    """Each run of equal values other than 0: its start and end as shares of all, and its value."""
+    found, first = [], 0
+    for value, run in groupby(values):
+        end = first + len(list(run))
+        if value:
+            found.append((first / len(values), end / len(values), value))
+        first = end
+    return found
+
+
+def slot_bars(refresh: list[Clock], electrode: int, colour: str) -> list[Bar]:
+    """The mean current of each of an electrode's pixels in each slot, with its row as the lane."""
+    bars = []
+    for start, end, selected in runs([clock.rows for clock in refresh]):
+        rows = [row for row in range(selected.bit_length()) if selected >> row & 1]
+        slot = refresh[round(start * len(refresh)) : round(end * len(refresh))]
+        current = sum(clock.currents[electrode] for clock in slot) / len(slot) / len(rows)
+        bars += [Bar(row, start, end, current, colour, f"{current:.2f}") for row in rows]
+    return bars
+
+
+def chart(name: str, lanes: list[str], lane_height: int, halves: dict[str, list[Bar]]) -> None:
+    """Two refreshes side by side, each under its title, with time running to the right."""
+    margin, width, gap, heading, space = 90, 360, 40, 24, 18
+    floors = [heading + (lane_height + space) * (lane + 1) for lane in range(len(lanes))]
+    parts = [f'<text x="4" y="{y - 4}">{lane}</text>' for lane, y in zip(lanes, floors)]
+    for half, (title, bars) in enumerate(halves.items()):
+        left = margin + half * (width + gap)
+        parts.append(f'<text x="{left}" y="16" font-weight="bold">{title}</text>')
+        parts.append(f'<text x="{left}" y="{floors[-1] + 18}">Time: one refresh</text>')
+        for bar in bars:
+            x, across = left + width * bar.start, width * (bar.end - bar.start)
+            top = floors[bar.lane] - lane_height * bar.height
+            corner = f'x="{x:.1f}" y="{top:.1f}"'
+            size = f'width="{across - 1:.1f}" height="{lane_height * bar.height:.1f}"'
+            parts.append(f'<rect {corner} {size} fill="{bar.colour}"/>')
+            if bar.label and across > 7 * len(bar.label):
+                place = f'x="{x + across / 2:.1f}" y="{top - 3:.1f}" text-anchor="middle"'
+                parts.append(f"<text {place}>{bar.label}</text>")
+        parts += [f'<path stroke="#777" d="M{left} {y}.5h{width}"/>' for y in floors]
+    style = "text{font-family:sans-serif;font-size:13px}"
+    save_svg(name, margin + 2 * width + gap + 6, floors[-1] + 26, style, parts)
+
+
+def charge_events(name: str, work: Path) -> None:
+    """Three electrodes' pulses in both orders, with a red mark on each precharge."""
+    greys = [[120, 200, 70], [170, 150, 100], [90, 180, 60], [140, 100, 130]]
+    greys += [[190, 80, 160], [110, 130, 200]]
+    halves = {}
+    for title, order in [("Ordinary PWM", "leading"), ("Time-reversed PWM", "adaptive")]:
+        config = tiny("pmoled", 3, 6, f"{LINEAR}[pwm]\norder = '{order}'")
+        refresh = last_refresh(work, config, greys)
+        rows, pulses, marks = [], [], []
+        for lane in range(3):
+            for row, (start, end, _) in enumerate(runs([clock.rows for clock in refresh])):
+                rows.append(Bar(lane, start, end, 1, GREY, "" if lane else f"Row {row}"))
+            for start, end, _ in runs([clock.currents[lane] > 0 for clock in refresh]):
+                pulses.append(Bar(lane, start, end, 0.7, PALE_BLUE))
+            for start, _, _ in runs([clock.precharges[lane] for clock in refresh]):
+                marks.append(Bar(lane, start, start + 0.014, 1, RED))
+        halves[f"{title}: {len(marks)} charge events"] = rows + pulses + marks
+    chart(name, [f"Electrode {lane}" for lane in range(3)], 26, halves)
+
+
+def row_times(name: str, work: Path) -> None:
+    """The blue and red currents of a column of three pixels, without `[scan]` and with it."""
+    pixels = [[128, 0, 255], [153, 0, 128], [102, 0, 230]]
+    halves = {}
+    for title, section in [("Equal row times", ""), ("Row times that follow blue", "[scan]")]:
+        config = tiny("pmoled", 1, 3, LONG_TICK + section, channels=3)
+        refresh = last_refresh(work, config, pixels, "RGB")
+        colours = [slot_bars(refresh, 2, BLUE), slot_bars(refresh, 0, RED)]
+        halves[title] = [bar._replace(lane=at) for at, bars in enumerate(colours) for bar in bars]
+    chart(name, ["Blue current", "Red current"], 80, halves)
+
+
+def shared_rows(name: str, work: Path) -> None:
+    """The currents of a column of four pixels, under line scan and under `exact`."""
+    halves = {}
+    for title, section in [("Line scan", ""), ("Multi-line addressing", "[mla]\nmethod = 'exact'")]:
+        config = tiny("pmoled", 1, 4, LONG_TICK + section)
+        halves[title] = slot_bars(last_refresh(work, config, [[255], [230], [180], [150]]), 0, BLUE)
+    chart(name, [f"Row {row}" for row in range(4)], 44, halves)
 
 
 def gtkwave(name: str, work: Path) -> None:
@@ -157,8 +301,9 @@ def gtkwave(name: str, work: Path) -> None:
     Image.open(out / f"{name}.png").save(HERE / f"{name}.png", optimize=True)
 
 
-def tiny(kind: str, columns: int, rows: int, rest: str) -> str:
-    return f"[panel]\nkind = '{kind}'\ncolumns = {columns}\nrows = {rows}\nchannels = 1\n{rest}"
+def tiny(kind: str, columns: int, rows: int, rest: str, channels: int = 1) -> str:
+    size = f"columns = {columns}\nrows = {rows}\nchannels = {channels}"
+    return f"[panel]\nkind = '{kind}'\n{size}\n{rest}"
 
 
 STREAMS = "aclk s_axis_video_tvalid s_axis_video_tuser s_axis_video_tlast s_axis_video_tdata "
@@ -168,6 +313,7 @@ PARALLEL = " ".join(
 )
 WIRE = "[input]\ninterface = 'parallel'\n[output]\ninterface = 'parallel'\nencoding = 'gamma'\n"
 LINEAR = "[input]\ngamma = 1.0\n"
+LONG_TICK = LINEAR + "[pwm]\nclocks_per_tick = 8\n"
 UNEVEN = "[uniformity]\nlevels = [40]\n[uniformity.synthetic]\ngrain_percent = 5"
 LCD = "[source]\ntime_bits = 4\ngates = 'driver'\n"
 LCD += "[calibration]\nmark_slots = true\nstartup_slots = 1"
@@ -190,7 +336,11 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
     "lcd": partial(pair, "amlcd", [], "{}.png"),
     "crosstalk": partial(pair, "amoled", [], "{}_raised.png"),
     "crosstalk-wave": partial(
-        waveform, tiny("amoled", 4, 3, "[crosstalk]\nsegment_ohms = 20000"), "2..27", STREAMS
+        waveform,
+        tiny("amoled", 4, 3, "[crosstalk]\nsegment_ohms = 20000"),
+        "2..40",
+        STREAMS,
+        flags=["--frames", "1"],
     ),
     "uniformity-wave": partial(
         waveform,
@@ -210,6 +360,7 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         greys=[[255, 0, 150, 255], [0, 220, 255, 100]] * 2,
         flags=["--frames", "2"],
     ),
+    "pwm": charge_events,
     "pwm-wave": partial(
         waveform,
         tiny("pmoled", 2, 4, LINEAR + "[pwm]\nbits = 3"),
@@ -217,6 +368,7 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         f"{row_pins(4)} {ELECTRODES}",
         greys=[[109, 255], [182, 255], [73, 0], [146, 109]],
     ),
+    "scan": row_times,
     "scan-wave": partial(
         waveform,
         tiny("pmoled", 2, 3, LINEAR + "[scan]"),
@@ -225,6 +377,7 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         greys=[[255, 100], [60, 128], [230, 50]],
         base="d",
     ),
+    "mla": shared_rows,
     "mla-wave": partial(
         waveform,
         tiny("pmoled", 2, 2, LINEAR + "[mla]\nmethod = 'exact'"),
@@ -242,7 +395,7 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         greys=[[60, 200]] * 2,
     ),
     "mla-text": text_three_ways,
-    "parallel-wave": partial(waveform, tiny("amoled", 8, 2, WIRE), "14..90", PARALLEL),
+    "parallel-wave": partial(waveform, tiny("amoled", 8, 2, WIRE), "14..94", PARALLEL),
 }
 
 
