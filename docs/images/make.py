@@ -25,6 +25,7 @@ SIMS = HERE.parent.parent / "sims"
 PICTURE_WIDTH = 320
 LABEL, TRACE, ROW = 190, 660, 26
 RED, BLUE, PALE_BLUE, GREY = "#c62828", "#1558b0", "#7fa8dd", "#ececec"
+CHART_STYLE = "text{font-family:sans-serif;font-size:13px}"
 WHITE_REFERENCE = 1023
 
 Changes = list[tuple[int, int]]
@@ -113,6 +114,10 @@ def read_ports(path: Path) -> dict[str, tuple[int, Changes]]:
     return by_name
 
 
+def value_at(changes: Changes, time: int) -> int:
+    return changes[bisect_right(changes, time, key=lambda change: change[0]) - 1][1]
+
+
 def trace(changes: Changes, is_bit: bool, span: tuple[int, int], top: int, base: str) -> str:
     """One signal as SVG: a line for a bit, and boxes with values in `base` for a word."""
     steps = [now for at, now in enumerate(changes) if at == 0 or now[1] != changes[at - 1][1]]
@@ -191,8 +196,7 @@ def last_refresh(work: Path, config: str, codes: Codes, mode: str = "L") -> list
 
     def words(port: str, time: int, count: int) -> list[int]:
         width, changes = ports[port]
-        value = changes[bisect_right(changes, time, key=lambda change: change[0]) - 1][1]
-        bits = width // count
+        value, bits = value_at(changes, time), width // count
         return [value >> (bits * word) & (2**bits - 1) for word in range(count)]
 
     def clock(time: int) -> Clock:
@@ -246,8 +250,7 @@ def chart(name: str, lanes: list[str], lane_height: int, halves: dict[str, list[
                 place = f'x="{x + across / 2:.1f}" y="{top - 3:.1f}" text-anchor="middle"'
                 parts.append(f"<text {place}>{bar.label}</text>")
         parts += [f'<path stroke="#777" d="M{left} {y}.5h{width}"/>' for y in floors]
-    style = "text{font-family:sans-serif;font-size:13px}"
-    save_svg(name, margin + 2 * width + gap + 6, floors[-1] + 26, style, parts)
+    save_svg(name, margin + 2 * width + gap + 6, floors[-1] + 26, CHART_STYLE, parts)
 
 
 def charge_events(name: str, work: Path) -> None:
@@ -289,6 +292,32 @@ def shared_rows(name: str, work: Path) -> None:
         config = tiny("pmoled", 1, 4, LONG_TICK + section)
         halves[title] = slot_bars(last_refresh(work, config, [[255], [230], [180], [150]]), 0, BLUE)
     chart(name, [f"Row {row}" for row in range(4)], 44, halves)
+
+
+def trim_search(name: str, work: Path) -> None:
+    """An LCD's source trim at each sample of the start-up slots, with the lock marked."""
+    loop = "[source]\ntime_bits = 6\ncurrent = 'conditional'\n[calibration]\nstartup_slots = 64\n"
+    config = tiny("amlcd", 2, 2, loop + "[lcd]\ncurrent_error_percent = -18")
+    ports = read_ports(simulate(work, config, "--vcd") / "wave.vcd")
+    samples = [time for time, high in ports["sample"][1] if high][:32]
+    trims = [value_at(ports["trim_source"][1], time) for time in samples]
+    locked = [value_at(ports["calibration_locked"][1], time) for time in samples].index(1)
+    left, step, floor, height = 90, 20, 150, 130
+    ys = [floor - height * (trim - trims[0]) / (max(trims) - trims[0]) for trim in trims]
+    parts = [
+        f'<circle cx="{left + step * at}" cy="{y:.1f}" r="3" fill="{BLUE}"/>'
+        for at, y in enumerate(ys)
+    ]
+    parts += [f'<text x="4" y="{ys[at] + 4:.1f}">Trim {trims[at]}</text>' for at in (0, -1)]
+    parts += [
+        f'<text x="{left + step * at - 4}" y="{floor + 22}">{at}</text>'
+        for at in range(0, len(samples), 5)
+    ]
+    lock = left + step * locked
+    parts.append(f'<text x="4" y="{floor + 22}">Sample</text>')
+    parts.append(f'<path stroke="{RED}" d="M{lock} 8V{floor}"/>')
+    parts.append(f'<text x="{lock + 6}" y="{floor - 40}" fill="{RED}">Locked</text>')
+    save_svg(name, left + step * len(samples), floor + 30, CHART_STYLE, parts)
 
 
 def gtkwave(name: str, work: Path) -> None:
@@ -386,6 +415,7 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         greys=[[255, 100], [155, 200]],
         base="d",
     ),
+    "lcd-trim": trim_search,
     "lcd-wave": partial(
         waveform,
         tiny("amlcd", 2, 2, LCD),
