@@ -341,6 +341,7 @@ PARALLEL = " ".join(
     f"vid_{side}_{pin}" for side in ["in", "out"] for pin in ["vsync", "hsync", "de", "data"]
 )
 WIRE = "[input]\ninterface = 'parallel'\n[output]\ninterface = 'parallel'\nencoding = 'gamma'\n"
+DITHERED = "[output]\nencoding = 'gamma'\nbits = 8\ndither = 'temporal'\nwhite_level = 0.8"
 LINEAR = "[input]\ngamma = 1.0\n"
 LONG_TICK = LINEAR + "[pwm]\nclocks_per_tick = 8\n"
 UNEVEN = "[uniformity]\nlevels = [40]\n[uniformity.synthetic]\ngrain_percent = 5"
@@ -377,6 +378,14 @@ PICTURES: dict[str, Callable[[str, Path], None]] = {
         "1..30",
         STREAMS,
         greys=[[40] * 4] * 2,
+        base="d",
+    ),
+    "dither-wave": partial(
+        waveform,
+        tiny("amoled", 8, 1, DITHERED),
+        "1..22",
+        STREAMS,
+        greys=[[100] * 8],
         base="d",
     ),
     "hub75": partial(pair, "hub75", [], "{}.png"),

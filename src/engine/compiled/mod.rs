@@ -11,16 +11,18 @@ mod code;
 mod flatten;
 mod graph;
 mod lanes;
+mod memory;
 mod tasks;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 use super::clocks::{Edges, Resets};
+use crate::hdl::Phase;
 use crate::hdl::netlist::Netlist;
-use crate::hdl::{GARBAGE, Phase};
 use code::Code;
-use graph::{Entry, Graph, Memory, Slot};
+use graph::{Entry, Graph, Slot};
+use memory::Store;
 use std::ops::Range;
 use tasks::{Readers, Tasks, WORD, ones};
 
@@ -31,15 +33,14 @@ pub(super) struct CompiledEngine {
     code: Code,
     graph: Graph,
     readers: Vec<Readers>,
-    /// The first task of registers, and the first memory's bit after them.
+    /// The first task of registers, and the first memory's bit. Each starts a word of bits.
     first_clocked: usize,
     first_memory: usize,
     /// For each clock, the bits of its registers' tasks.
     on_clock: Vec<Vec<u64>>,
     /// The tasks that have left values waiting.
     due: Vec<usize>,
-    /// Each memory's words, lane after lane. Allocated on its first use.
-    stored: Vec<Vec<i64>>,
+    stores: Vec<Store>,
     /// The inputs, in runs of neighbouring slots.
     inputs: Vec<(Range<Slot>, Vec<Entry>)>,
     resets: Resets,
@@ -69,10 +70,14 @@ impl CompiledEngine {
             code,
             first_clocked: tasks.first_clocked,
             first_memory,
+            stores: graph
+                .memories
+                .drain(..)
+                .map(|memory| Store::new(memory, &tasks.readers))
+                .collect(),
             readers: tasks.readers,
             on_clock,
             due: Vec::new(),
-            stored: vec![Vec::new(); graph.memories.len()],
             inputs: runs.map(|run| (run[0].slot..run[0].slot + run.len(), run.into())).collect(),
             resets: Resets::new(&netlist.clocks),
             cleared: vec![false; netlist.clocks.len()],
@@ -102,7 +107,7 @@ impl CompiledEngine {
         self.resets.advance(edges, words[self.graph.running] != 0);
         for clock in ones(0, edges.into()) {
             self.cleared[clock] = false;
-            for word in self.first_clocked / WORD..self.first_memory.div_ceil(WORD) {
+            for word in self.first_clocked / WORD..self.first_memory / WORD {
                 let awake = &mut self.code.state().1[word];
                 let bits = *awake & self.on_clock[clock][word];
                 *awake &= !bits;
@@ -129,41 +134,14 @@ impl CompiledEngine {
         }
     }
 
-    /// Does what [`crate::hdl::Ram`] does.
     fn clock_memories(&mut self, edges: Edges) {
         let (words, awake) = self.code.state();
-        for ((memory, stored), bit) in
-            self.graph.memories.iter().zip(&mut self.stored).zip(self.first_memory..)
-        {
-            if awake[bit / WORD] >> (bit % WORD) & 1 == 0 {
-                continue;
-            }
-            let Memory { depth, has_one_port, read_clock, write_clock, ports, ref data, .. } =
-                *memory;
-            let (read_at, write_at) = (words[ports + 1] as usize, words[ports + 3] as usize);
-            let write_at = if has_one_port { read_at } else { write_at };
-            let writes = edges >> write_clock & 1 != 0 && words[ports + 2] != 0;
-            let reads =
-                edges >> read_clock & 1 != 0 && words[ports] != 0 && !(writes && has_one_port);
-            if (reads || writes) && stored.is_empty() {
-                *stored = memory.contents.to_vec();
-                stored.resize(depth * data.len(), GARBAGE);
-            }
-            if reads {
-                let is_known = read_at < depth && !(writes && read_at == write_at);
-                for (lane, entry) in data.iter().enumerate() {
-                    let value =
-                        if is_known { stored[read_at * data.len() + lane] } else { GARBAGE };
-                    set((words, awake), &self.readers, entry.slot, Entry::cut(*entry, value));
+        for word in self.first_memory / WORD..awake.len() {
+            for bit in ones(word, awake[word]) {
+                if self.stores[bit - self.first_memory].edge(edges, words, awake) {
+                    awake[word] &= !(1 << (bit % WORD));
                 }
             }
-            if writes && write_at < depth {
-                stored[write_at * data.len()..][..data.len()]
-                    .copy_from_slice(&words[ports + 4..][..data.len()]);
-            }
-            // With one clock and no write, the next edge would do the same again.
-            let rests = read_clock == write_clock && edges >> read_clock & 1 != 0 && !writes;
-            awake[bit / WORD] &= !(u64::from(rests) << (bit % WORD));
         }
     }
 

@@ -35,7 +35,7 @@ impl Task {
 }
 
 /// The tasks of a design. Those of wires come first, each after all that it reads from; then those
-/// of registers, from a new word of bits. After them each memory has a bit.
+/// of registers; and then each memory has a bit. Each of the three starts a new word of bits.
 pub(super) struct Tasks {
     pub(super) all: Vec<Task>,
     pub(super) first_clocked: usize,
@@ -98,6 +98,7 @@ impl Tasks {
         let first_clocked = all.len().next_multiple_of(WORD);
         all.resize_with(first_clocked, Task::default);
         all.append(&mut tasks);
+        all.resize_with(all.len().next_multiple_of(WORD), Task::default);
         let readers = readers(graph, &all, &kept);
         for index in first_clocked..all.len() {
             let must_wait = |slot: &Slot| {

@@ -42,7 +42,13 @@ pub(super) fn compare(gamma: Transfer, plans: [&Plan; 2], report: &mut Report) {
     let [Some(before), Some(after)] = plans.map(ramp) else { return };
     let ideal = Vec::from_iter(gamma.lights(plans[0].common.input_bits));
     let distinct = |ramp: &[f64]| ramp.chunk_by(|a, b| a == b).count();
-    report.comparison("distinct_greys", "Distinct greys", "", distinct(&before), distinct(&after));
+    report.comparison(
+        "distinct_greys",
+        "Distinct greys in the LEDs' light",
+        "",
+        distinct(&before),
+        distinct(&after),
+    );
     let rising =
         |ramp: &[f64]| ramp.windows(2).rposition(|pair| pair[1] <= pair[0]).map_or(0, |at| at + 1);
     report.comparison(

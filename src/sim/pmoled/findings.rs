@@ -85,7 +85,13 @@ fn report_light(
 
 fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], report: &mut Report) {
     let events = |refreshes| mean(refreshes, |refresh| refresh.pins.charge_events as f64);
-    report.comparison("charge_events", "Charge events", "a refresh", events(before), events(after));
+    report.comparison(
+        "charge_events",
+        "Charge events in a refresh",
+        "",
+        events(before),
+        events(after),
+    );
     let label = "Charge events against leading edge";
     report.figure("charge_event_ratio", label, "", ratio(events(before), events(after)));
 
@@ -108,12 +114,27 @@ fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], re
 fn report_wear(setup: &PmoledSetup, before: &Measured, after: &Measured, report: &mut Report) {
     let (format, pwm) = (setup.plan.common.format, &setup.plan.output.display.pwm);
     let wear = Wear::of(&before.pins, pwm).into_iter().zip(Wear::of(&after.pins, pwm));
+    let mut changes = Vec::new();
     for (channel, (equal, varied)) in wear.enumerate() {
         let key = |base| format.channel_name(base, channel);
         let label = |base| key(base).replace('_', ", ");
         report.comparison(&key("ageing"), &label("Ageing"), "", equal.ageing, varied.ageing);
         let (before, after) = (equal.peak_current, varied.peak_current);
         report.comparison(&key("peak_current"), &label("Peak current"), "× white", before, after);
+        if let Some((ageing, peak)) = ratio(equal.ageing, varied.ageing).zip(ratio(before, after)) {
+            let colour =
+                if format.channels == 1 { "the panel" } else { ["red", "green", "blue"][channel] };
+            let [ageing, peak] = [ageing, peak].map(readable);
+            changes.push(format!(
+                "{colour} ages {ageing} times as fast, at {peak} times the peak current"
+            ));
+        }
+    }
+    if !changes.is_empty()
+        && setup.plan.output.mla.is_none()
+        && !setup.plan.output.display.slots.is_exact()
+    {
+        report.conclusion(format!("Against equal row times, {}.", changes.join("; ")));
     }
     report.note(
         "Ageing is the sum of time × (mean current of the brightest pixel)² over the slots of a \
