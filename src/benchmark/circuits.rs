@@ -2,7 +2,7 @@
 
 use super::rows::{Bank, Subject, bare};
 use crate::board::Area;
-use crate::board::flow::{Project, Shortage, Silicon, Timing};
+use crate::board::flow::{Project, Shortage, Silicon};
 use crate::{Error, Result, tool};
 use serde::{Deserialize, Serialize};
 
@@ -73,7 +73,11 @@ pub(super) fn measure(project: &Project, seeds: u32) -> Result<CircuitResult> {
         silicon: synthesis.silicon,
         clock_mhz: project.clock_mhz,
         fmax_mhz: timings.iter().map(|timing| timing.fmax_mhz).collect(),
-        retried: timings.iter().filter_map(Timing::retried_seed).collect(),
+        retried: (1..)
+            .zip(&timings)
+            .filter(|(_, timing)| timing.is_retry)
+            .map(|(seed, _)| seed)
+            .collect(),
         critical_paths: timings.iter().map(|timing| timing.ends().unwrap_or_default()).collect(),
         tools: [synthesis.tool].into_iter().chain(router).collect(),
         fingerprint: fingerprint(project),

@@ -66,5 +66,11 @@ pub(super) fn analyse(project: &Project, netlist: &MappedNetlist, folder: &Path)
     };
     let path = [step("Startpoint:", 0.0), step("Endpoint:", delay_ns)];
     let path = path.into_iter().flatten().collect();
-    Ok(Timing { placement: None, fmax_mhz: 1e3 / delay_ns, path, tool: "OpenSTA".into() })
+    Ok(Timing {
+        placement: None,
+        is_retry: false,
+        fmax_mhz: 1e3 / delay_ns,
+        path,
+        tool: "OpenSTA".into(),
+    })
 }

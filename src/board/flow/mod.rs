@@ -56,6 +56,8 @@ pub(crate) struct Timing {
     pub(crate) tool: String,
     /// From nextpnr: the seed and the placer that gave this result.
     pub(crate) placement: Option<(u32, &'static str)>,
+    /// Whether the first placer missed the clock, and this result is the second's.
+    pub(crate) is_retry: bool,
 }
 
 impl Timing {
@@ -67,11 +69,6 @@ impl Timing {
             )
         };
         self.placement.map(note).unwrap_or_default()
-    }
-
-    /// The seed, if nextpnr's usual placer missed the clock and another did better.
-    pub(crate) fn retried_seed(&self) -> Option<u32> {
-        self.placement.filter(|(_, placer)| *placer != nextpnr::USUAL_PLACER).map(|(seed, _)| seed)
     }
 
     /// The two ends of the critical path.

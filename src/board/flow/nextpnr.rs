@@ -10,8 +10,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(super) const LOG: &str = "nextpnr.log";
-pub(super) const USUAL_PLACER: &str = "heap";
-const STATIC_LOG: &str = "nextpnr-static.log";
+/// nextpnr's default placer, and its newer one.
+const HEAP: &str = "heap";
+const STATIC: &str = "static";
+/// Above this many LUTs the static placer goes first, because it is done much sooner.
+const LARGE_LUTS: usize = 10_000;
 const REPORT: &str = "nextpnr.json";
 /// The routed design as text, from which the packer makes the bitstream.
 const ROUTED: &str = "routed.txt";
@@ -43,23 +46,31 @@ pub(super) fn arguments(project: &Project, placement: Option<(u32, &str)>) -> [S
     [router, format!("{packer}{ROUTED} {}", project.bitstream_file())]
 }
 
-/// Places and routes, and on an ECP5 that misses its clock tries once more with the static placer.
-/// The default one can leave a block RAM far from the register that it feeds.
+/// Places and routes. An ECP5 design that misses its clock is tried once more with the other of two
+/// placers: the default one can leave a block RAM far from the register that it feeds.
 pub(super) fn route(
     project: &Project,
     netlist: &MappedNetlist,
     folder: &Path,
     seed: u32,
 ) -> Result<Timing> {
-    let first = attempt(project, netlist, folder, (seed, USUAL_PLACER), LOG)?;
-    if first.fmax_mhz >= project.clock_mhz || project.device.family != Family::Ecp5 {
+    let with = |placer, log| attempt(project, netlist, folder, (seed, placer), log);
+    if project.device.family != Family::Ecp5 {
+        return with(HEAP, LOG);
+    }
+    let is_large = netlist.area(project.has_harness()).luts > LARGE_LUTS;
+    let first = match is_large.then(|| with(STATIC, LOG)) {
+        Some(Ok(timing)) => timing,
+        // An older nextpnr has no static placer.
+        Some(Err(_)) => return with(HEAP, LOG),
+        None => with(HEAP, LOG)?,
+    };
+    if first.fmax_mhz >= project.clock_mhz {
         return Ok(first);
     }
-    // An older nextpnr has no such placer, and then the first result stands.
-    match attempt(project, netlist, folder, (seed, "static"), STATIC_LOG) {
-        Ok(second) if second.fmax_mhz > first.fmax_mhz => {
-            Ok(Timing { tool: format!("{} --placer static", second.tool), ..second })
-        }
+    match if is_large { with(HEAP, "nextpnr-heap.log") } else { with(STATIC, "nextpnr-static.log") }
+    {
+        Ok(second) if second.fmax_mhz > first.fmax_mhz => Ok(Timing { is_retry: true, ..second }),
         _ => Ok(first),
     }
 }
@@ -90,11 +101,13 @@ fn attempt(
     let (clock, rate) = slowest.ok_or_else(|| unreadable("it has no clock".into()))?;
     let mut paths = report.critical_paths.iter();
     let path = paths.find(|path| path.from == path.to && path.from.ends_with(clock.as_str()));
+    let option = if placement.1 == STATIC { " --placer static" } else { "" };
     Ok(Timing {
         fmax_mhz: as_aclk(rate),
         path: path.map(|path| steps(&path.path, netlist)).unwrap_or_default(),
-        tool: format!("nextpnr {}", router.version()?),
+        tool: format!("nextpnr {}{option}", router.version()?),
         placement: Some(placement),
+        is_retry: false,
     })
 }
 

@@ -37,5 +37,6 @@ fn timing(result: &str) -> Option<Timing> {
         path,
         tool: "Vivado".into(),
         placement: None,
+        is_retry: false,
     })
 }
