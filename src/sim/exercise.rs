@@ -10,10 +10,11 @@ use crate::hdl::mask;
 use crate::pipeline::Controller;
 use crate::verilog::{Digest, Direction, Port, Sources, Stimulus, frames_bench, mix};
 
-/// Work is clocks times signals. Up to the first, a test bench covers all of the circuit unless the
-/// user chooses its length. A larger design gets the second, so that `gen` stays quick.
-const MOST_WORK: u64 = 30_000_000_000;
-const SAMPLE_WORK: u64 = 1_000_000_000;
+/// Work is clocks times signals. Up to the first of a pair, a test bench covers whole frames unless
+/// the user chooses its length. A larger design gets the second, so that `gen` takes seconds.
+const VIDEO_WORK: [u64; 2] = [15_000_000_000, 800_000_000];
+/// The signals of a panel's drivers mostly rest, which costs little, and their lines are long.
+const DRIVER_WORK: [u64; 2] = [90_000_000_000, 30_000_000_000];
 /// Frames of noise, which then repeat.
 pub(super) const FRAMES: usize = 2;
 /// The inputs that belong to no stream or bus change at random once in this many clocks.
@@ -71,12 +72,10 @@ impl Exercise {
         bench.digest = Some(Digest::new(bench.ports(), is_scripted));
         let (wanted, signals) =
             (controller.exercise_clocks(), bench.netlist().top.signal_count() as u64);
-        let length = clocks.unwrap_or(if wanted * signals <= MOST_WORK {
-            wanted
-        } else {
-            SAMPLE_WORK / signals
-        });
         let mut rig = Rig::on(bench, controller)?;
+        let [most, sample] = if rig.output.is_some() { VIDEO_WORK } else { DRIVER_WORK };
+        let length =
+            clocks.unwrap_or(if wanted * signals <= most { wanted } else { sample / signals });
 
         let shares = Shares::of(controller);
         (rig.video.repeat, rig.video.pauses) = (true, shares.video);
