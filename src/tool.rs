@@ -1,7 +1,9 @@
 //! Finds and runs outside programs.
 
 use crate::{Error, Result};
-use std::process::Command;
+use std::io::{Read, Seek};
+use std::process::{Command, Output};
+use std::time::Duration;
 
 /// The first of `names` that is on the path, or an error that ends with the command `install`.
 pub(crate) fn find(names: &[&str], install: &str) -> Result<Command> {
@@ -16,10 +18,32 @@ pub(crate) fn find(names: &[&str], install: &str) -> Result<Command> {
 
 /// Runs `command` and returns all that it printed. A failure quotes the end of that.
 pub(crate) fn run(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command
-        .output()
-        .map_err(|cause| Error::failed(format!("cannot run {program}: {cause}")))?;
+    let output = command.output();
+    printed(command, output)
+}
+
+/// The same, but kills the program, and so fails, as soon as it `is_stuck`.
+pub(crate) fn run_unless(command: &mut Command, is_stuck: impl Fn() -> bool) -> Result<String> {
+    let mut watch = || {
+        let (mut file, mut stdout) = (tempfile::tempfile()?, Vec::new());
+        let mut child = command.stdout(file.try_clone()?).stderr(file.try_clone()?).spawn()?;
+        while child.try_wait()?.is_none() {
+            if is_stuck() {
+                child.kill()?;
+            }
+            std::thread::sleep(Duration::from_millis(250));
+        }
+        file.rewind()?;
+        file.read_to_end(&mut stdout)?;
+        Ok(Output { status: child.wait()?, stdout, stderr: Vec::new() })
+    };
+    let output = watch();
+    printed(command, output)
+}
+
+fn printed(command: &Command, output: std::io::Result<Output>) -> Result<String> {
+    let program = command.get_program().to_string_lossy();
+    let output = output.map_err(|cause| Error::failed(format!("cannot run {program}: {cause}")))?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     if output.status.success() {
         return Ok(text);

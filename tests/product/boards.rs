@@ -66,6 +66,27 @@ fn missed_timing_fails_with_a_report_and_no_bitstream() {
     assert!(project.read("out/nextpnr.log").contains("FAIL at 240.0"));
 }
 
+/// Stands in for a nextpnr whose default placer misses the clock, and whose other never settles.
+const STUCK_NEXTPNR: &str = r#"#!/bin/sh
+case "$*" in
+  -V) echo 0.1 ;;
+  *"--placer static"*) echo "Info: iter=1000 steplen=1" >nextpnr-static.log; exec sleep 600 ;;
+  *) echo '{"fmax": {"aclk": {"achieved": 40, "constraint": 50}}, "critical_paths": []}' >nextpnr.json ;;
+esac
+"#;
+
+#[test]
+#[ignore = "needs yosys"]
+fn a_placer_that_never_settles_is_stopped() {
+    let project = tiny(&format!("{MONOCHROME}[clock]\nmhz = 50"));
+    project.write("nextpnr", STUCK_NEXTPNR);
+    let synth = format!("'{PANELDRIVE}' synth panel.toml --device ecp5-25f-6 -o out");
+    let printed =
+        project.shell(&format!("chmod +x nextpnr; NEXTPNR_ECP5=./nextpnr {synth} 2>&1 || true"));
+    assert!(printed.contains("runs at up to 40.0 MHz"), "{printed}");
+    assert!(project.read("out/nextpnr-static.log").contains("iter=1000"));
+}
+
 /// Stands in for Vivado: runs the script with every Vivado command defined to do the least.
 const VIVADO: &str = r#"#!/usr/bin/env tclsh
 proc read_verilog {files} { foreach name $files { close [open $name] } }

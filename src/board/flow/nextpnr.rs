@@ -2,7 +2,7 @@
 
 use super::netlist::MappedNetlist;
 use super::programs::Program;
-use super::{Project, Step, Timing};
+use super::{Project, Step, Timing, read_log};
 use crate::board::Family;
 use crate::{Error, Result, tool};
 use serde::Deserialize;
@@ -15,6 +15,8 @@ const HEAP: &str = "heap";
 const STATIC: &str = "static";
 /// Above this many LUTs the static placer goes first, because it is done much sooner.
 const LARGE_LUTS: usize = 10_000;
+/// The static placer is done in about 600 steps or never, so it is stopped when its log shows this.
+const STUCK: &str = " iter=1000 ";
 const REPORT: &str = "nextpnr.json";
 /// The routed design as text, from which the packer makes the bitstream.
 const ROUTED: &str = "routed.txt";
@@ -61,7 +63,7 @@ pub(super) fn route(
     let is_large = netlist.area(project.has_harness()).luts > LARGE_LUTS;
     let first = match is_large.then(|| with(STATIC, LOG)) {
         Some(Ok(timing)) => timing,
-        // An older nextpnr has no static placer.
+        // It got stuck, or an older nextpnr does not have it.
         Some(Err(_)) => return with(HEAP, LOG),
         None => with(HEAP, LOG)?,
     };
@@ -86,7 +88,9 @@ fn attempt(
     let mut command = router.within(folder);
     command.args(arguments(project, Some(placement))[0].split(' '));
     command.args(["--timing-allow-fail", "--quiet"]);
-    tool::run(command.args(["--log", log, "--report", REPORT]))?;
+    command.args(["--log", log, "--report", REPORT]);
+    tool::write(&folder.join(log), "")?;
+    tool::run_unless(&mut command, || read_log(&folder.join(log)).contains(STUCK))?;
 
     let unreadable = |cause: String| Error::failed(format!("nextpnr's report: {cause}"));
     let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;
