@@ -120,7 +120,7 @@ mod tests {
         docs.measure(&row).unwrap();
         assert!(!docs.is_stale(&row).unwrap());
         let page = text::read(&page, MOST_BYTES).unwrap();
-        assert!(page.contains("| `reference` | ecp5-85f-6 | 0 | 64 | 1 | 1 |"), "{page}");
+        assert!(page.contains("| `reference` | ecp5-85f-6 | 0 | 16 | 1 | 1 |"), "{page}");
         assert!(page.starts_with("Before\n") && page.ends_with("After\n") && !page.contains("old"));
     }
 }

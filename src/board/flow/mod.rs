@@ -8,6 +8,7 @@
 mod asic;
 mod fit;
 mod harness;
+mod lists;
 mod netlist;
 mod nextpnr;
 mod programs;
@@ -165,12 +166,13 @@ impl Synthesis<'_> {
     /// Places, routes and times the design. `None` where there is no router: Xilinx without
     /// Vivado. Standard cells are timed as they are.
     pub(crate) fn time(&self, seed: u32) -> Result<Option<Timing>> {
-        let Self { project, netlist, folder, .. } = self;
+        let Self { project, netlist, folder, area, .. } = self;
         match project.device.family {
             Family::Xilinx => vivado::route(project, folder),
             Family::Asic => asic::analyse(project, netlist, folder).map(Some),
             Family::Ice40 | Family::Ecp5 => {
-                nextpnr::route(project, netlist, folder, seed).map(Some).map_err(|error| {
+                let timing = nextpnr::route(project, netlist, area.luts, folder, seed);
+                timing.map(Some).map_err(|error| {
                     let log = read_log(&folder.join(nextpnr::LOG));
                     Shortage::after_packing(&log, &project.device).map_or(error, self.advice)
                 })

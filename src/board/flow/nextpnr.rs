@@ -48,30 +48,29 @@ pub(super) fn arguments(project: &Project, placement: Option<(u32, &str)>) -> [S
     [router, format!("{packer}{ROUTED} {}", project.bitstream_file())]
 }
 
-/// Places and routes. An ECP5 design that misses its clock is tried once more with the other of two
-/// placers: the default one can leave a block RAM far from the register that it feeds.
+/// Places and routes a design of so many `luts`. An ECP5 design that misses its clock is tried once
+/// more with the other of two placers: either can leave a block RAM far from what it feeds.
 pub(super) fn route(
     project: &Project,
     netlist: &MappedNetlist,
+    luts: usize,
     folder: &Path,
     seed: u32,
 ) -> Result<Timing> {
-    let with = |placer, log| attempt(project, netlist, folder, (seed, placer), log);
+    let with = |placer, log: &str| attempt(project, netlist, folder, (seed, placer), log);
     if project.device.family != Family::Ecp5 {
         return with(HEAP, LOG);
     }
-    let is_large = netlist.area(project.has_harness()).luts > LARGE_LUTS;
-    let first = match is_large.then(|| with(STATIC, LOG)) {
-        Some(Ok(timing)) => timing,
+    let [placer, other] = if luts > LARGE_LUTS { [STATIC, HEAP] } else { [HEAP, STATIC] };
+    let first = match with(placer, LOG) {
         // It got stuck, or an older nextpnr does not have it.
-        Some(Err(_)) => return with(HEAP, LOG),
-        None => with(HEAP, LOG)?,
+        Err(_) if placer == STATIC => return with(HEAP, LOG),
+        result => result?,
     };
     if first.fmax_mhz >= project.clock_mhz {
         return Ok(first);
     }
-    match if is_large { with(HEAP, "nextpnr-heap.log") } else { with(STATIC, "nextpnr-static.log") }
-    {
+    match with(other, &format!("nextpnr-{other}.log")) {
         Ok(second) if second.fmax_mhz > first.fmax_mhz => Ok(Timing { is_retry: true, ..second }),
         _ => Ok(first),
     }
@@ -90,7 +89,8 @@ fn attempt(
     command.args(["--timing-allow-fail", "--quiet"]);
     command.args(["--log", log, "--report", REPORT]);
     tool::write(&folder.join(log), "")?;
-    tool::run_unless(&mut command, || read_log(&folder.join(log)).contains(STUCK))?;
+    let is_static = placement.1 == STATIC;
+    tool::run_unless(&mut command, || is_static && read_log(&folder.join(log)).contains(STUCK))?;
 
     let unreadable = |cause: String| Error::failed(format!("nextpnr's report: {cause}"));
     let text = std::fs::read(folder.join(REPORT)).map_err(|cause| unreadable(cause.to_string()))?;
@@ -105,7 +105,7 @@ fn attempt(
     let (clock, rate) = slowest.ok_or_else(|| unreadable("it has no clock".into()))?;
     let mut paths = report.critical_paths.iter();
     let path = paths.find(|path| path.from == path.to && path.from.ends_with(clock.as_str()));
-    let option = if placement.1 == STATIC { " --placer static" } else { "" };
+    let option = if is_static { " --placer static" } else { "" };
     Ok(Timing {
         fmax_mhz: as_aclk(rate),
         path: path.map(|path| steps(&path.path, netlist)).unwrap_or_default(),

@@ -2,6 +2,7 @@
 
 use super::fit::SinglePorts;
 use super::harness;
+use super::lists::spell_out;
 use crate::board::{Device, Family, constraints};
 use crate::verilog::{Sources, timing};
 use crate::{Error, Result, tool};
@@ -94,7 +95,11 @@ impl Project {
                 "sta.tcl".into(),
                 format!(include_str!("../../../synth/sta.tcl"), top = self.top()),
             )),
-            Family::Ice40 | Family::Ecp5 => {}
+            Family::Ecp5 => files.push((
+                "hard_registers.v".into(),
+                spell_out(include_str!("../../../synth/hard_registers.v.in")),
+            )),
+            Family::Ice40 => {}
         }
         files
     }
@@ -134,7 +139,11 @@ impl Project {
                     multipliers = multipliers
                 )
             }
-            Family::Ecp5 => format!(include_str!("../../../synth/ecp5.ys"), top = top),
+            Family::Ecp5 => format!(
+                include_str!("../../../synth/ecp5.ys"),
+                top = top,
+                results = spell_out("<<P#|36>>,<<DOA#|18>>,<<DOB#|18>>").replace(' ', "")
+            ),
             Family::Xilinx => format!(include_str!("../../../synth/xilinx.ys"), top = top),
             Family::Asic => return script + &self.standard_cell_script(),
         };

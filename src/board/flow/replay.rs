@@ -1,5 +1,6 @@
 //! Holds a synthesised netlist to the Rust run of its block. For tests.
 
+use super::lists::spell_out;
 use super::{Program, Project, Shortage};
 use crate::board::{Area, Device, Family};
 use crate::engine::{Bench, cosim};
@@ -50,22 +51,11 @@ pub(crate) fn replay<B: AsBlock + ?Sized>(
 
     let source =
         |module: &str, text| ModuleText { module: module.into(), text, instances: 1, memory: None };
-    let mut modules = vec![source("gates", gates), source("hard_cells", hard_cells())];
+    let hard_cells = spell_out(include_str!("../../../synth/hard_cells.v.in"));
+    let mut modules = vec![source("gates", gates), source("hard_cells", hard_cells)];
     if project.device.family == Family::Asic {
         modules.extend(project.sources.modules.iter().filter(|m| m.memory.is_some()).cloned());
     }
     cosim::replay(bench, &Sources { modules, ..project.sources.clone() }, may_be_unknown)?;
     Ok(area)
-}
-
-fn hard_cells() -> String {
-    let mut pieces = include_str!("../../../synth/hard_cells.v.in").split("<<");
-    let head = pieces.next().unwrap().to_owned();
-    pieces.fold(head, |text, piece| {
-        let (list, rest) = piece.split_once(">>").unwrap();
-        let (pattern, count) = list.split_once('|').unwrap();
-        let item = |i| pattern.replace('#', &format!("{i}")).replace('%', &format!("{i:02X}"));
-        let items: Vec<_> = (0..count.parse::<u8>().unwrap()).rev().map(item).collect();
-        text + &items.join(", ") + rest
-    })
 }

@@ -28,6 +28,11 @@ struct HardBlocks {
     table: Ram,
     /// Leaves bits of a block RAM's word unused.
     narrow_table: Ram,
+    /// Takes both ports of a block RAM to read a word.
+    wide_store: Ram,
+    /// Each is read by a plain register. An ECP5 absorbs only the first: the second has a read
+    /// enable, and logic reads the third as well.
+    words: Vec<Reg>,
 }
 
 impl Logic for HardBlocks {
@@ -58,6 +63,15 @@ impl Logic for HardBlocks {
         self.table.read.next = true;
         self.table.read_address.next = self.b.val();
 
+        self.wide_store.write.next = true;
+        self.wide_store.write_address.next = self.address.val();
+        self.wide_store.write_data[0].next = (self.a.val() << 16) | self.b.val();
+        self.wide_store.read.next = true;
+        self.wide_store.read_address.next = self.address.val() - 2;
+        self.words[0].next = self.wide_store.read_data[0].val();
+        self.words[1].next = self.store.read_data[0].val();
+        self.words[2].next = self.table.read_data[0].val();
+
         if self.age.val() < 15 {
             self.age.next = self.age.val() + 1;
         } else {
@@ -66,7 +80,8 @@ impl Logic for HardBlocks {
             self.results[1].next = self.stage[4].val();
             self.results[2].next = self.stage[5].val();
             self.results[3].next = self.cleared.val();
-            self.results[4].next = self.store.read_data[0].val();
+            self.results[4].next = self.words[0].val();
+            self.results[5].next = (self.words[1].val() << 16) | self.words[2].val();
         }
     }
 }
@@ -78,7 +93,7 @@ fn hard_blocks_run() -> Bench<HardBlocks> {
         a: Input::new(16),
         b: Input::new(16),
         enable: Input::default(),
-        results: Lanes::new(5, Output::new(32).registered()),
+        results: Lanes::new(6, Output::new(32).registered()),
         stage: vec![Reg::data(32); 6],
         signed_b: Reg::data(16).signed(),
         cleared: Reg::new(26),
@@ -87,6 +102,8 @@ fn hard_blocks_run() -> Bench<HardBlocks> {
         store: Ram::new(1024, 1, 16),
         table: Ram::rom(1, 12, &table),
         narrow_table: Ram::rom(1, 9, &table[..256]),
+        wide_store: Ram::new(512, 1, 32),
+        words: vec![Reg::data(32); 3],
     };
     let mut bench = Bench::new(block, "hard").unwrap();
     bench.record();
@@ -167,7 +184,7 @@ fn reference_on(device: &str) -> Project {
 #[ignore = "needs yosys, nextpnr-ice40, nextpnr-ecp5, sta and qflow-tech-osu018"]
 fn area_leaves_out_the_harness_and_paths_have_our_names() {
     for (device, luts, ffs, dsps, brams) in
-        [("ecp5-25f-6", 0, 64, 1, 1), ("ice40-up5k", 0, 32, 1, 4), ("asic-osu018", 0, 64, 0, 0)]
+        [("ecp5-25f-6", 0, 16, 1, 1), ("ice40-up5k", 0, 32, 1, 4), ("asic-osu018", 0, 64, 0, 0)]
     {
         let (work, project) = (tool::scratch().unwrap(), reference_on(device));
         let synthesis = project.synthesise(work.path(), &plain).unwrap();

@@ -190,6 +190,7 @@ fn ports_are_refused_by_name() {
 fn the_verilog_and_the_netlist_of_a_top_equal_its_rust() {
     for (kind, rest, board) in [
         ("amoled", format!("channels = 1\n{CROSSTALK}"), "icebreaker"),
+        ("amoled", format!("channels = 1\n{CROSSTALK}"), "ulx3s"),
         ("pmoled", format!("channels = 1\n{PASSIVE}"), "ulx3s"),
     ] {
         let config = config(kind, &rest);
