@@ -12,7 +12,7 @@ use crate::verilog::{Digest, Direction, Port, Sources, Stimulus, frames_bench, m
 
 /// Work is clocks times signals. Up to the first of a pair, a test bench covers whole frames unless
 /// the user chooses its length. A larger design gets the second, so that `gen` takes seconds.
-const VIDEO_WORK: [u64; 2] = [15_000_000_000, 800_000_000];
+const VIDEO_WORK: [u64; 2] = [15_000_000_000, 300_000_000];
 /// The signals of a panel's drivers mostly rest, which costs little, and their lines are long.
 const DRIVER_WORK: [u64; 2] = [90_000_000_000, 30_000_000_000];
 /// Frames of noise, which then repeat.
