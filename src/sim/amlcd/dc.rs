@@ -9,17 +9,17 @@ use crate::cores::video::VideoFormat;
 use crate::panel::amlcd::Panel;
 use crate::pipeline::{Common, Controller};
 use crate::report::Report;
-use crate::sim::Rig;
+use crate::sim::{Engine, Rig};
 use crate::{Frame, Result};
 
 /// The most there can be, since that takes the fewest clocks.
 const TICKS_PER_CLOCK: u32 = 8;
 
-pub(super) fn report(setup: &AmlcdSetup, report: &mut Report) -> Result<()> {
+pub(super) fn report(setup: &AmlcdSetup, engine: Engine, report: &mut Report) -> Result<()> {
     let source = &setup.plan.output.source;
     let extremes = [0, (1 << source.grey_bits) - 1];
     let [plain, swapped] =
-        [0, source.swap_frames].map(|swap_frames| mean_v(setup, swap_frames, extremes));
+        [0, source.swap_frames].map(|swap_frames| mean_v(setup, engine, swap_frames, extremes));
     let label = "Worst DC, alternating pictures: plain inversion, and as configured";
     report.comparison("dc_alternating_mv", label, "mV", plain?.abs() * 1e3, swapped?.abs() * 1e3);
     if source.swap_frames == 0 {
@@ -32,7 +32,12 @@ pub(super) fn report(setup: &AmlcdSetup, report: &mut Report) -> Result<()> {
 ///
 /// A period can be two thousand frames, so this runs the same driver built for a single pixel, with
 /// the first colour's table and the same tick, on a nominal column.
-pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> Result<f64> {
+pub(super) fn mean_v(
+    setup: &AmlcdSetup,
+    engine: Engine,
+    swap_frames: u32,
+    greys: [u16; 2],
+) -> Result<f64> {
     let LcdPlan { source, ramp, clock_mhz, .. } = &setup.plan.output;
     let format = VideoFormat { columns: 1, rows: 1, channels: 1, pixels_per_clock: 1 };
     let slower = (TICKS_PER_CLOCK / source.grid.ticks_per_clock) as usize;
@@ -65,7 +70,9 @@ pub(super) fn mean_v(setup: &AmlcdSetup, swap_frames: u32, greys: [u16; 2]) -> R
         ..setup.panel.clone()
     };
 
-    let mut display = Display::new(Rig::compiled(&plan)?, &plan, &panel)?;
+    // Verilator would take longer to build this driver than the whole run takes.
+    let rig = if engine == Engine::Rust { Rig::new(&plan) } else { Rig::compiled(&plan) };
+    let mut display = Display::new(rig?, &plan, &panel)?;
     let frames = 2 * swap_frames.max(1);
     let mut sum = 0.0;
     for frame in 0..frames as usize {

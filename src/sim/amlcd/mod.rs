@@ -67,7 +67,7 @@ impl Scenario for AmlcdSetup {
                  error leaves out any error in that curve. `lcd.curve_error_percent` adds one.",
             );
         }
-        dc::report(self, report)?;
+        dc::report(self, run.engine, report)?;
         match &display.closed {
             Some(closed) => loop_report::report(self, closed, report),
             None => _ = report.note("There is no [calibration], so before and after are the same."),

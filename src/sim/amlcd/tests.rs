@@ -224,7 +224,9 @@ fn more_loops_remove_more_streaks_and_averaging_centres_them() {
 #[test]
 fn the_phase_swap_removes_the_dc_of_alternating_pictures_and_adds_none_to_still_ones() {
     let setup = setup(1, 1, "");
-    let dc = |swap_frames, greys| dc::mean_v(&setup, swap_frames, greys).unwrap().abs();
+    let dc = |swap_frames, greys| {
+        dc::mean_v(&setup, crate::sim::Engine::Compiled, swap_frames, greys).unwrap().abs()
+    };
     assert!((dc(0, [0, 255]) - 1.75).abs() < 0.01);
     // Half a tick.
     assert!([dc(6, [0, 255]), dc(6, [0, 0]), dc(0, [0, 0])].iter().all(|&volts| volts < 0.005));
