@@ -1,5 +1,8 @@
 //! A picture as integer codes, the form in which it enters and leaves a circuit.
 
+/// The channels of a colour picture.
+pub(crate) const COLOURS: [&str; 3] = ["red", "green", "blue"];
+
 /// One frame of codes: rows from the top, pixels from the left, channels in the order R, G, B.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Frame {
@@ -59,7 +62,14 @@ impl Frame {
 
     /// The frame with every code replaced by `code(channel, old_code)`.
     pub fn map(&self, mut code: impl FnMut(usize, u16) -> u16) -> Self {
-        let codes = self.codes.iter().zip((0..self.channels).cycle());
-        Self { codes: codes.map(|(old, channel)| code(channel, *old)).collect(), ..*self }
+        Self {
+            codes: self.by_channel().map(|(channel, old)| code(channel, old)).collect(),
+            ..*self
+        }
+    }
+
+    /// Every code in order, after its channel.
+    pub(crate) fn by_channel(&self) -> impl Iterator<Item = (usize, u16)> {
+        (0..self.channels).cycle().zip(self.codes.iter().copied())
     }
 }

@@ -8,6 +8,7 @@ use crate::config::{Document, hub75};
 use crate::fit::camera::Pattern;
 use crate::formats::output::OutputFolder;
 use crate::formats::picture::encode_png;
+use crate::frame::COLOURS;
 use crate::sim::hub75::pictures;
 use crate::{Error, Frame, Result};
 use std::path::PathBuf;
@@ -113,7 +114,7 @@ fn uniformity(document: &Document, outline: &Outline) -> Result<Chapter> {
         pictures.push((format!("grey_{grey:03}.png"), flat(grey, None)));
         let mut files = format!("\"photos/grey_{grey:03}.tif\"");
         if channels > 1 {
-            let names = ["red", "green", "blue"].map(|colour| format!("{colour}_{grey:03}"));
+            let names = COLOURS.map(|colour| format!("{colour}_{grey:03}"));
             pictures.extend(
                 (0..channels).map(|at| (format!("{}.png", names[at]), flat(grey, Some(at)))),
             );

@@ -9,3 +9,6 @@ mod staging;
 pub(crate) mod table;
 pub(crate) mod tables;
 pub(crate) mod text;
+
+/// The headings that a table's column for each colour may have.
+const COLOUR_NAMES: [[&str; 2]; 3] = [["red", "r"], ["green", "g"], ["blue", "b"]];

@@ -1,13 +1,12 @@
 //! A colourimeter's readings of luminance against code: a table, or ArgyllCMS's .ti3.
 
 use super::table::{Choice, Columns, Table};
-use super::text;
+use super::{COLOUR_NAMES, text};
 use crate::{Error, Result};
 use std::path::Path;
 
 const CODE_NAMES: [&str; 8] = ["code", "grey", "gray", "level", "input", "value", "dac", "rgb"];
 const LIGHT_NAMES: [&str; 7] = ["luminance", "lv", "nits", "cd/m2", "cd/m²", "brightness", "l"];
-const COLOUR_NAMES: [[&str; 2]; 3] = [["red", "r"], ["green", "g"], ["blue", "b"]];
 const MOST_BYTES: u64 = 1 << 26;
 
 /// The keys that say how to read a table.

@@ -52,8 +52,7 @@ impl Controller {
             })
         };
         let each = |frame: &Frame, level: &dyn Fn(usize, u16) -> f64| {
-            let codes = frame.codes.iter().zip((0..frame.channels).cycle());
-            Vec::from_iter(codes.map(|(code, channel)| level(channel, *code)))
+            Vec::from_iter(frame.by_channel().map(|(channel, code)| level(channel, code)))
         };
         let Some(dither) = dither.filter(|dither| dither.is_temporal) else {
             let dithered = dither.map(|dither| dither.apply(&coded, 0));

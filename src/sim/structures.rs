@@ -5,6 +5,7 @@ use crate::Result;
 use crate::config::{CrosstalkSection, Setup, Structures, device_coupling};
 use crate::cores::control::Bus;
 use crate::fit::structures::{Account, OledFit, Reading, StripFit, TransistorFit};
+use crate::frame::COLOURS;
 use crate::panel::amoled::Device;
 use crate::report::{Plot, Report, readable};
 use crate::sim::{Run, Scenario, Verdict};
@@ -28,8 +29,7 @@ impl Channel<'_> {
 fn channels(setup: &dyn Setup) -> Vec<Channel<'_>> {
     let Some(section) = setup.sections().get::<CrosstalkSection>() else { return Vec::new() };
     let pairs: Vec<_> = section.panel.devices.iter().zip(&section.structures).collect();
-    let names: &[&str] =
-        if pairs.iter().all(|pair| *pair == pairs[0]) { &[""] } else { &["red", "green", "blue"] };
+    let names: &[&str] = if pairs.iter().all(|pair| *pair == pairs[0]) { &[""] } else { &COLOURS };
     let all = pairs.into_iter().zip(names).map(|((device, structures), name)| Channel {
         name,
         device,

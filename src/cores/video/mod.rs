@@ -14,6 +14,7 @@ pub(crate) use packet::Packet;
 pub(crate) use parallel::{ParallelPort, Syncs};
 pub(crate) use raster::{Position, Raster};
 
+use crate::frame::COLOURS;
 use crate::hdl::prelude::*;
 
 /// The size of the picture and how it arrives.
@@ -65,7 +66,7 @@ impl VideoFormat {
     pub(crate) fn channel_name(&self, base: &str, channel: usize) -> String {
         match self.channels {
             1 => base.into(),
-            _ => format!("{base}_{}", ["red", "green", "blue"][channel]),
+            _ => format!("{base}_{}", COLOURS[channel]),
         }
     }
 

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use super::page::{Outcome, Page, check_size};
+use crate::formats::COLOUR_NAMES;
 
 const ACROSS: [&str; 4] = ["x", "column", "col", "xpos"];
 const DOWN: [&str; 4] = ["y", "row", "line", "ypos"];
 /// In order of preference. `Y` is luminance too, where another `y` is the position.
 const LIGHT: [&str; 9] =
     ["luminance", "lv", "lum", "l", "brightness", "intensity", "value", "cd", "y"];
-const COLOURS: [[&str; 2]; 3] = [["red", "r"], ["green", "g"], ["blue", "b"]];
 /// Words that may stand before a coordinate's name.
 const PREFIXES: [&str; 6] = ["pos", "position", "pixel", "px", "point", "stage"];
 
@@ -80,7 +80,7 @@ pub(super) fn read(values: &[f64], headings: &[&str], panel: [usize; 2]) -> Opti
         }));
     }
     let others: Vec<usize> = (first..width).filter(|at| ![x, y].contains(at)).collect();
-    let colours: Option<Vec<usize>> = COLOURS.iter().map(|names| find(names, &[])).collect();
+    let colours: Option<Vec<usize>> = COLOUR_NAMES.iter().map(|names| find(names, &[])).collect();
     let light = find(&LIGHT, &[x, y]).map(|at| vec![at]);
     let Some(used) = colours.or(light).or((others.len() == 1).then_some(others)) else {
         return Some(Err("is a list of points with several values each; in a header, name the \

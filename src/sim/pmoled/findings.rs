@@ -1,9 +1,9 @@
 //! The report: the controller against leading-edge PWM with equal row times.
 
 use super::{Measured, Wear};
-use crate::Frame;
 use crate::config::PmoledSetup;
 use crate::cores::outputs::passive::pwm::{PwmSettings, WHITE_REFERENCE};
+use crate::frame::{COLOURS, Frame};
 use crate::panel::pmoled::Energy;
 use crate::report::{Picture, Plot, Report, gamma_coded, readable};
 
@@ -26,13 +26,14 @@ fn peak_error_percent(light: &[f64], target: &[f64]) -> f64 {
 }
 
 /// Adds the pictures and figures of some refreshes of `picture`; neither list may be empty.
+/// With varied scan times, returns a sentence on what they do to each colour's wear.
 pub(super) fn compare(
     setup: &PmoledSetup,
     picture: &Frame,
     before: &[Measured],
     after: &[Measured],
     report: &mut Report,
-) {
+) -> Option<String> {
     let plan = &setup.plan;
     let period = plan.output.display.refresh_clocks();
     report.figure("refresh_clocks", "Refresh period", "clocks", period);
@@ -43,9 +44,8 @@ pub(super) fn compare(
     }
     report_power(setup, before, after, report);
     report_light(setup, picture, before, after, report);
-    if plan.output.display.scan.is_some() {
-        report_wear(setup, &before[0], &after[after.len() - 1], report);
-    }
+    plan.output.display.scan.as_ref()?;
+    report_wear(setup, &before[0], &after[after.len() - 1], report)
 }
 
 fn report_light(
@@ -111,7 +111,12 @@ fn report_power(setup: &PmoledSetup, before: &[Measured], after: &[Measured], re
     }
 }
 
-fn report_wear(setup: &PmoledSetup, before: &Measured, after: &Measured, report: &mut Report) {
+fn report_wear(
+    setup: &PmoledSetup,
+    before: &Measured,
+    after: &Measured,
+    report: &mut Report,
+) -> Option<String> {
     let (format, pwm) = (setup.plan.common.format, &setup.plan.output.display.pwm);
     let wear = Wear::of(&before.pins, pwm).into_iter().zip(Wear::of(&after.pins, pwm));
     let mut changes = Vec::new();
@@ -122,25 +127,19 @@ fn report_wear(setup: &PmoledSetup, before: &Measured, after: &Measured, report:
         let (before, after) = (equal.peak_current, varied.peak_current);
         report.comparison(&key("peak_current"), &label("Peak current"), "× white", before, after);
         if let Some((ageing, peak)) = ratio(equal.ageing, varied.ageing).zip(ratio(before, after)) {
-            let colour =
-                if format.channels == 1 { "the panel" } else { ["red", "green", "blue"][channel] };
+            let colour = if format.channels == 1 { "the panel" } else { COLOURS[channel] };
             let [ageing, peak] = [ageing, peak].map(readable);
             changes.push(format!(
                 "{colour} ages {ageing} times as fast, at {peak} times the peak current"
             ));
         }
     }
-    if !changes.is_empty()
-        && setup.plan.output.mla.is_none()
-        && !setup.plan.output.display.slots.is_exact()
-    {
-        report.conclusion(format!("Against equal row times, {}.", changes.join("; ")));
-    }
     report.note(
         "Ageing is the sum of time × (mean current of the brightest pixel)² over the slots of a \
          refresh. A colour whose figures rise pays for the others.",
     );
     plot_slots(setup, pwm, after, report);
+    (!changes.is_empty()).then(|| format!("Against equal row times, {}.", changes.join("; ")))
 }
 
 fn plot_slots(setup: &PmoledSetup, pwm: &PwmSettings, refresh: &Measured, report: &mut Report) {

@@ -111,7 +111,10 @@ impl PmoledSetup {
         if display.scan.is_some() {
             subframes::report_stress(self, &before[0].pins, last, report);
         }
-        findings::compare(self, picture, &before, &after, report);
+        let wear = findings::compare(self, picture, &before, &after, report);
+        if let Some(sentence) = wear.filter(|_| !display.slots.is_exact()) {
+            report.conclusion(sentence);
+        }
         Ok(())
     }
 }

@@ -36,9 +36,10 @@ impl Physics {
         Ok(Self { stretches: Vec::new(), batches, lights })
     }
 
-    pub(super) fn clock(&mut self, pins: &Pins) -> Result<()> {
+    /// Unless `is_new`, the pins are those of the clock before.
+    pub(super) fn clock(&mut self, pins: &Pins, is_new: bool) -> Result<()> {
         match self.stretches.last_mut() {
-            Some((same, clocks)) if same == pins => *clocks += 1,
+            Some((_, clocks)) if !is_new => *clocks += 1,
             _ => self.stretches.push((pins.clone(), 1)),
         }
         if self.stretches.len() == BATCH { self.hand_over(false) } else { Ok(()) }

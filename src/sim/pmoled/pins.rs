@@ -61,6 +61,8 @@ impl Refresh {
 pub(crate) struct Probe {
     /// On the clock last watched.
     pub(crate) pins: Pins,
+    /// Whether they were read afresh on that clock. If not, they are those of the clock before.
+    pub(crate) is_new: bool,
     before: Pins,
     /// Every port that `pins` is read from, and its lanes when it was.
     ports: Vec<(Pin, Vec<i64>)>,
@@ -82,11 +84,14 @@ pub(crate) struct Probe {
 
 impl Probe {
     pub(crate) fn new<B: AsBlock + ?Sized>(bench: &Bench<B>, low: ActiveLow) -> Result<Self> {
-        let column_on = bench.pin("column_on")?;
-        let names = ["row_select", "row_level", "reference"].into_iter();
-        let names = names.chain(["column_on", "column_discharge", "column_precharge"]);
+        let (row_select, row_level) = (bench.pin("row_select")?, bench.pin("row_level").ok());
+        let (reference, column_on) = (bench.pin("reference")?, bench.pin("column_on")?);
+        let column_discharge = bench.pin("column_discharge")?;
+        let column_precharge = bench.pin("column_precharge")?;
+        let ports = [row_select, reference, column_on, column_discharge, column_precharge];
         Ok(Self {
-            ports: names.filter_map(|name| Some((bench.pin(name).ok()?, Vec::new()))).collect(),
+            ports: ports.into_iter().chain(row_level).map(|pin| (pin, Vec::new())).collect(),
+            is_new: false,
             pins: Pins::default(),
             before: Pins::default(),
             grounded: vec![true; bench.lanes(column_on).len()],
@@ -94,12 +99,12 @@ impl Probe {
             refresh: None,
             active_low: low,
             frame_start: bench.pin("frame_start")?,
-            row_select: bench.pin("row_select")?,
-            row_level: bench.pin("row_level").ok(),
-            reference: bench.pin("reference")?,
+            row_select,
+            row_level,
+            reference,
             column_on,
-            column_discharge: bench.pin("column_discharge")?,
-            column_precharge: bench.pin("column_precharge")?,
+            column_discharge,
+            column_precharge,
         })
     }
 
@@ -109,23 +114,25 @@ impl Probe {
         &mut self,
         bench: &Bench<B>,
     ) -> Result<Option<Refresh>> {
-        let mut is_new = bench.is_high(self.frame_start);
+        self.is_new = bench.is_high(self.frame_start);
         for (pin, lanes) in self.ports.iter_mut().filter(|(pin, old)| bench.lanes(*pin) != old) {
             bench.lanes(*pin).clone_into(lanes);
-            is_new = true;
+            self.is_new = true;
         }
         let mut finished = None;
-        if is_new {
+        if self.is_new {
             std::mem::swap(&mut self.pins, &mut self.before);
             self.read(bench);
-            if let Some(fault) = self.fault() {
+            let (pins, before) = (&self.pins, &self.before);
+            let changed = pins.levels != before.levels || pins.references != before.references;
+            if let Some(fault) = self.fault(changed) {
                 return Err(Error::failed(format!("on clock {}, {fault}", bench.clocks())));
             }
             if bench.is_high(self.frame_start) {
                 let (rows, electrodes) = (self.pins.levels.len(), self.pins.on.len());
                 finished = self.refresh.replace(Refresh { rows, electrodes, ..Refresh::default() });
             }
-            self.add_change();
+            self.add_change(changed);
         }
         self.add_clock();
         Ok(finished)
@@ -154,10 +161,10 @@ impl Probe {
         bench.lanes(self.reference).clone_into(&mut pins.references);
     }
 
-    fn fault(&self) -> Option<&'static str> {
+    /// `changed` is whether the rows or their references have.
+    fn fault(&self, changed: bool) -> Option<&'static str> {
         let (pins, before) = (&self.pins, &self.before);
         let selected = pins.levels.iter().filter(|&&level| level > 0).count();
-        let changed = pins.levels != before.levels || pins.references != before.references;
         if pins.on.iter().zip(&pins.discharge).fold(false, |any, (on, low)| any | on & low) {
             Some("a column was on and grounded at once")
         } else if changed && (pins.on.contains(&true) || before.on.contains(&true)) {
@@ -171,7 +178,7 @@ impl Probe {
         }
     }
 
-    fn add_change(&mut self) {
+    fn add_change(&mut self, changed: bool) {
         let Some(refresh) = &mut self.refresh else { return };
         let pins = &self.pins;
         for ((grounded, &on), &discharge) in
@@ -181,8 +188,6 @@ impl Probe {
             *grounded = discharge | (*grounded & !on);
         }
         self.has_rows = pins.levels.iter().any(|&level| level != 0);
-        let changed =
-            pins.levels != self.before.levels || pins.references != self.before.references;
         if self.has_rows && changed {
             refresh.slots.push(Slot {
                 levels: pins.levels.clone(),

@@ -57,7 +57,7 @@ impl<'a> Watch<'a> {
             })
         });
         let measured = measured.transpose()?;
-        self.physics.clock(&self.probe.pins)?;
+        self.physics.clock(&self.probe.pins, self.probe.is_new)?;
         Ok(measured)
     }
 
